@@ -1,0 +1,1 @@
+"""All input and output: command line, bus, journal, HTTP, metrics and files."""

@@ -1,0 +1,1 @@
+"""The `shopwolf` command, one module a sub-command."""

@@ -1,0 +1,180 @@
+"""The shop: stages, machines, products, and all else that a plan depends on."""
+
+from decimal import Decimal
+from functools import cached_property
+from math import ceil
+from typing import Any, Literal, NamedTuple, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, ModelWrapValidatorHandler, model_validator
+
+from shopwolf.config.calendar import Calendar
+from shopwolf.config.fields import Name, PieceSeconds, Section, ShopSeconds, bare_unit
+from shopwolf.config.settings import (
+    HttpSettings,
+    JournalSettings,
+    MqttSettings,
+    PolicySettings,
+    SolverSettings,
+)
+from shopwolf.config.times import HOUR, MINUTE
+
+ANY_FAMILY = "*"
+UNIT_SECONDS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR}
+
+
+class Stage(Section):
+    name: Name
+    machines: tuple[Name, ...] = Field(min_length=1)
+    transport: ShopSeconds = 0
+
+
+class Product(Section):
+    batch_size: int | None = Field(default=None, gt=0)
+    family: Name | None = None
+    times: dict[str, PieceSeconds]
+
+
+class Machine(Section):
+    calendar: str | None = None
+
+
+class Changeover(Section):
+    at: str
+    before: str = Field(default=ANY_FAMILY, alias="from")
+    after: str = Field(default=ANY_FAMILY, alias="to")
+    time: ShopSeconds
+
+
+class Visit(NamedTuple):
+    """A stage on a product's route, with the seconds a piece takes on each eligible machine."""
+
+    stage: Stage
+    piece_times: dict[str, Decimal]
+
+
+class Shop(Section):
+    """All that plans and decisions depend on, and nothing secret.
+
+    Look-ups are cached on the instance, so derive a shop by validating, or copy one only with
+    other `policy` or `solver` settings.
+    """
+
+    name: Name
+    timezone: str = "UTC"
+    time_unit: Literal["seconds", "minutes", "hours"] = "minutes"
+    calendar: str | None = None
+    stages: tuple[Stage, ...] = Field(min_length=1)
+    products: dict[str, Product] = Field(default_factory=dict)
+    calendars: dict[str, Calendar] = Field(default_factory=dict)
+    machines: dict[str, Machine] = Field(default_factory=dict)
+    changeovers: tuple[Changeover, ...] = ()
+    policy: PolicySettings = PolicySettings()
+    solver: SolverSettings = SolverSettings()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_its_time_unit(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        unit = data.get("time_unit") if isinstance(data, dict) else None
+        token = bare_unit.set(UNIT_SECONDS.get(str(unit), MINUTE))
+        try:
+            return validate(data)
+        finally:
+            bare_unit.reset(token)
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @cached_property
+    def stage_of(self) -> dict[str, Stage]:
+        """Every machine, in flow order, with its stage."""
+        return {machine: stage for stage in self.stages for machine in stage.machines}
+
+    @cached_property
+    def routes(self) -> dict[str, tuple[Visit, ...]]:
+        """For each product, the stages that it does not skip."""
+        return {name: self._route(product) for name, product in self.products.items()}
+
+    def _route(self, product: Product) -> tuple[Visit, ...]:
+        visits = []
+        for stage in self.stages:
+            default = product.times.get(stage.name, Decimal(0))
+            times = {machine: product.times.get(machine, default) for machine in stage.machines}
+            visits.append(Visit(stage, {machine: time for machine, time in times.items() if time}))
+        return tuple(visit for visit in visits if visit.piece_times)
+
+    @cached_property
+    def _batch_times(self) -> dict[tuple[str, int], dict[str, dict[str, int]]]:
+        return {}
+
+    def batch_times(self, product: str, pieces: int) -> dict[str, dict[str, int]]:
+        """Seconds that a batch takes, by stage in flow order and eligible machine. Read only."""
+        known = self._batch_times
+        if (times := known.get((product, pieces))) is None:
+            if len(known) > 50_000:
+                known.clear()
+            times = known[product, pieces] = {
+                stage.name: {machine: ceil(time * pieces) for machine, time in piece_times.items()}
+                for stage, piece_times in self.routes[product]
+            }
+        return times
+
+    def split(self, product: str, quantity: int) -> tuple[int, ...]:
+        """Batch sizes: full batches, then the rest."""
+        size = self.products[product].batch_size or quantity
+        full, rest = divmod(quantity, size)
+        return (size,) * full + ((rest,) if rest else ())
+
+    def family(self, product: str) -> str:
+        return self.products[product].family or product
+
+    def calendar_of(self, machine: str | None) -> Calendar | None:
+        """A machine's calendar, or the shop's for None. No calendar means round the clock."""
+        own = self.machines.get(machine or "", Machine()).calendar
+        name = own or self.calendar
+        return None if name is None else self.calendars[name]
+
+    @cached_property
+    def _changeover_rules(self) -> dict[tuple[str, str, str], int]:
+        return {(rule.at, rule.before, rule.after): rule.time for rule in self.changeovers}
+
+    def changeover(self, machine: str, before: str | None, after: str) -> int:
+        """Seconds to change families; none on a machine that has run nothing yet.
+
+        The rule that names more families wins, then a machine's over its stage's, then the one
+        that names `from`.
+        """
+        if before is None or before == after or not self.changeovers:
+            return 0
+        rules, stage = self._changeover_rules, self.stage_of[machine].name
+        for key in (
+            (machine, before, after),
+            (stage, before, after),
+            (machine, before, ANY_FAMILY),
+            (machine, ANY_FAMILY, after),
+            (stage, before, ANY_FAMILY),
+            (stage, ANY_FAMILY, after),
+            (machine, ANY_FAMILY, ANY_FAMILY),
+            (stage, ANY_FAMILY, ANY_FAMILY),
+        ):
+            if key in rules:
+                return rules[key]
+        return 0
+
+
+class ShopFile(Shop):
+    """The whole file: the shop, and how the daemon is connected."""
+
+    mqtt: MqttSettings = MqttSettings()
+    http: HttpSettings = HttpSettings()
+    journal: JournalSettings = JournalSettings()
+
+    @cached_property
+    def shop(self) -> Shop:
+        """The shop alone, as the core and the journal hold it."""
+        return Shop.model_construct(**{name: getattr(self, name) for name in Shop.model_fields})
+
+    @property
+    def prefix(self) -> str:
+        return self.mqtt.prefix or f"shopwolf/{self.name}"

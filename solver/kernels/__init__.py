@@ -1,0 +1,1 @@
+"""Compiled kernels: flat integer arrays, their own random state, no GIL."""
