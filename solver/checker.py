@@ -1,0 +1,100 @@
+"""Passes every plan before it leaves. It shares no code with what makes plans."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from shopwolf.config.times import format_time
+from shopwolf.solver.availability import machine_times
+from shopwolf.solver.model import Operation, Problem
+from shopwolf.solver.rules import Rules, describe
+
+Key = tuple[str, int, str]
+
+
+def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
+    """All that is wrong with a whole plan, started operations included; empty if it is feasible."""
+    plan = {op.key: op for op in operations}
+    found = list(doubled(operations)) if len(plan) < len(operations) else []
+    for fact in problem.started:
+        if (op := plan.pop(fact.key, None)) != fact:
+            found.append(_moved(problem, fact, op))
+
+    wanted = _open_operations(problem)
+    coming = []
+    for key, op in plan.items():
+        if (pieces := wanted.pop(key, None)) is None:
+            found.append(f"{describe(op)}: is not among the work to be planned")
+        elif op.quantity != pieces:
+            found.append(f"{describe(op)}: has {op.quantity} pieces, but the batch has {pieces}")
+        else:
+            coming.append(op)
+    found += [missing(*key) for key in wanted]
+    found += _in_the_past(problem, coming)
+
+    orders = {order.id: order for order in problem.orders}
+    rules = Rules(
+        problem.shop,
+        orders,
+        problem.now,
+        facts=set(problem.started),
+        clocks=machine_times(problem),
+        outages=problem.outages,
+        families=problem.families,
+    )
+    return [*found, *rules.broken_by([*problem.started, *coming])]
+
+
+def doubled(operations: Sequence[Operation]) -> Iterator[str]:
+    counts = Counter(op.key for op in operations)
+    for op in operations:
+        if (count := counts.pop(op.key, 0)) > 1:
+            yield f"{describe(op)}: is listed {count} times"
+
+
+def missing(order: str, batch: int, stage: str) -> str:
+    return f"order {order} batch {batch} at {stage}: is missing"
+
+
+def _moved(problem: Problem, fact: Operation, op: Operation | None) -> str:
+    began = f"{describe(fact)}: started at {format_time(fact.start, problem.shop.zone)}"
+    if op is None:
+        return f"{began}, but is missing"
+    changed = (name for name, old, new in zip(op._fields, fact, op, strict=True) if old != new)
+    return f"{began}, but its {' and '.join(changed)} changed"
+
+
+def _open_operations(problem: Problem) -> dict[Key, int]:
+    """The pieces of every operation that is still to be planned."""
+    shop = problem.shop
+    position = {stage.name: index for index, stage in enumerate(shop.stages)}
+    reached: dict[tuple[str, int], int] = {}
+    for op in problem.started:
+        reached[op[:2]] = max(reached.get(op[:2], -1), position.get(op.stage, -1))
+    wanted = {}
+    for order in problem.orders:
+        for batch, pieces in enumerate(order.batches, 1):
+            done = reached.get((order.id, batch), -1)
+            for stage in shop.batch_times(order.product, pieces):
+                if position[stage] > done:
+                    wanted[order.id, batch, stage] = pieces
+    return wanted
+
+
+def _in_the_past(problem: Problem, coming: Sequence[Operation]) -> Iterator[str]:
+    now, zone = problem.now, problem.shop.zone
+    begun = {
+        (op.key, op.machine, op.changeover_start)
+        for op in problem.planned
+        if op.changeover_start is not None and op.changeover_start < now
+    }
+    for op in coming:
+        changeover = op.changeover_start
+        if op.start < now:
+            yield f"{describe(op)}: starts in the past, at {format_time(op.start, zone)}"
+        elif (
+            changeover is not None
+            and changeover < now
+            and (op.key, op.machine, changeover) not in begun
+        ):
+            when = format_time(changeover, zone)
+            yield f"{describe(op)}: its changeover starts in the past, at {when}"
