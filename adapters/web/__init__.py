@@ -1,0 +1,1 @@
+"""HTTP: the API, the probes, the metrics route and the planner's board."""

@@ -1,0 +1,98 @@
+// From the daemon's documents to linked objects with numeric times, built once a revision.
+
+import { orderColours } from "./colours.js";
+import { instant, useZone } from "./format.js";
+
+const keyOf = (op) => JSON.stringify([op.order, op.batch, op.stage]);
+
+/** `previous` holds the operations of the revision before, or null if that is not known. */
+export function buildModel({ shop, plan, previous, decisions, front, closed }) {
+  useZone(shop.timezone);
+  const lanes = buildLanes(shop, plan, closed);
+  const orders = buildOrders(plan);
+  const before = new Map((previous ?? []).map((op) => [keyOf(op), op]));
+  const operations = plan.operations
+    .filter((op) => lanes.has(op.machine))
+    .map((op) => {
+      const [place, old] = [placeOf(op, lanes), before.get(keyOf(op))];
+      const was = old && lanes.has(old.machine) ? placeOf(old, lanes) : place;
+      return {
+        ...place,
+        order: orders.get(op.order),
+        batch: op.batch,
+        quantity: op.quantity,
+        changeover: instant(op.changeover_start),
+        added: !old && before.size > 0,
+        was: was.lane !== place.lane || was.start !== place.start ? was : null,
+      };
+    })
+    .sort((a, b) => a.start - b.start);
+  for (const op of operations) {
+    op.lane.operations.push(op);
+    op.order.operations.push(op);
+  }
+  return {
+    shop,
+    plan,
+    decisions,
+    front,
+    closed,
+    operations,
+    lanes: [...lanes.values()],
+    orders,
+    moved: operations.filter((op) => op.was),
+    added: operations.filter((op) => op.added),
+    cycle: plan.cycle && { start: instant(plan.cycle.start), end: instant(plan.cycle.end) },
+  };
+}
+
+const placeOf = (op, lanes) => ({
+  lane: lanes.get(op.machine),
+  start: instant(op.start),
+  end: instant(op.end),
+});
+
+function buildLanes(shop, plan, closed) {
+  const lanes = new Map();
+  for (const stage of shop.stages) {
+    for (const name of stage.machines) {
+      const index = lanes.size;
+      lanes.set(name, { name, stage: stage.name, index, operations: [], closed: [], outages: [] });
+    }
+  }
+  for (const span of closed) {
+    for (const name of span.machines) lanes.get(name).closed.push(span);
+  }
+  for (const { machine, start, end } of plan.outages ?? []) {
+    lanes.get(machine)?.outages.push({ start: instant(start), end: instant(end) ?? Infinity });
+  }
+  return lanes;
+}
+
+function buildOrders(plan) {
+  const colours = orderColours(plan.orders.map(({ order }) => order));
+  const orders = plan.orders.map((order, index) => ({
+    id: order.order,
+    product: order.product,
+    quantity: order.quantity,
+    state: order.state,
+    due: instant(order.due),
+    finish: instant(order.finish),
+    late: order.state !== "cancelled" && order.late_hours > 0,
+    lateHours: order.late_hours,
+    reason: order.late_reason?.why,
+    colour: colours[index],
+    operations: [],
+  }));
+  return new Map(orders.map((order) => [order.id, order]));
+}
+
+/** A plan's states are as of its time. Where work follows the clock, so does the board. */
+export function stateAt(order, time, shop) {
+  if (shop.progress !== "clock" || !["planned", "running"].includes(order.state)) return order.state;
+  if (order.finish !== null && order.finish <= time) return "finished";
+  return order.operations[0]?.start < time ? "running" : order.state;
+}
+
+export const outageAt = (lane, time) =>
+  lane.outages.find(({ start, end }) => start <= time && time < end);

@@ -1,0 +1,78 @@
+// One frame of the chart, back to front.
+
+import { paintAxis, ticks } from "./axis.js";
+import { boxOf, paintBars, paintLabels, visibleBars } from "./bars.js";
+import { paintMoves, paintRoute } from "./traces.js";
+
+/** Paint a scene, and return what the pointer can hit in it. */
+export function paint(given) {
+  const { pen, view, model } = given;
+  const scene = { ...given, start: view.timeAt(0), end: view.timeAt(view.width) };
+  scene.dues = [...model.orders.values()]
+    .filter(({ due, state }) => state !== "cancelled" && due >= scene.start && due <= scene.end)
+    .map((order) => ({ order, x: view.x(order.due) }))
+    .sort((a, b) => a.x - b.x);
+  const [bars, marks] = [visibleBars(scene), ticks(scene)];
+  pen.textBaseline = "middle";
+  paintGround(scene, marks);
+  paintBars(scene, bars);
+  paintClosedHours(scene);
+  paintLabels(scene, bars);
+  const outages = paintBreakdowns(scene);
+  paintRoute(scene);
+  paintMoves(scene, bars);
+  paintAxis(scene, marks);
+  return { bars, outages, dues: scene.dues };
+}
+
+function paintGround({ pen, view, theme, model, top, laneHeight, height }, { days, hours }) {
+  pen.fillStyle = theme.card;
+  pen.fillRect(0, 0, view.width, height);
+  let y = top;
+  model.shop.stages.forEach(({ machines }, index) => {
+    pen.fillStyle = index % 2 ? theme.band : theme.card;
+    pen.fillRect(0, y, view.width, machines.length * laneHeight);
+    pen.fillStyle = theme.rule;
+    pen.fillRect(0, y, view.width, 1);
+    y += machines.length * laneHeight;
+  });
+  pen.globalAlpha = 0.55;
+  for (const time of hours.length ? hours : days) {
+    pen.fillRect(Math.round(view.x(time)), 0, 1, height);
+  }
+  pen.globalAlpha = 1;
+}
+
+/** Laid over the bars, so that an operation pales where it pauses. */
+function paintClosedHours(scene) {
+  const { pen, theme, model, start, end } = scene;
+  pen.fillStyle = theme.closed;
+  pen.globalAlpha = 0.78;
+  for (const lane of model.lanes) {
+    for (const span of lane.closed) {
+      if (span.end < start || span.start > end) continue;
+      const { x, y, width } = boxOf(scene, { lane, start: span.start, end: span.end });
+      pen.fillRect(x, y - 3, width, scene.laneHeight);
+    }
+  }
+  pen.globalAlpha = 1;
+}
+
+function paintBreakdowns(scene) {
+  const { pen, theme, model } = scene;
+  const boxes = model.lanes.flatMap((lane) =>
+    lane.outages.map((outage) => ({ ...boxOf(scene, { lane, ...outage }), outage })),
+  );
+  pen.strokeStyle = theme.bad;
+  pen.lineWidth = 1;
+  for (const { x, y, width, height } of boxes) {
+    for (const [fill, alpha] of [[theme["bad-wash"], 0.85], [theme.breakdown, 0.55]]) {
+      pen.fillStyle = fill;
+      pen.globalAlpha = alpha;
+      pen.fillRect(x, y, width, height);
+    }
+    pen.globalAlpha = 1;
+    pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
+  }
+  return boxes;
+}

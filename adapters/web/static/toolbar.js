@@ -1,0 +1,48 @@
+// The plan card's heading and buttons.
+
+import { MODES } from "./decisions.js";
+import { byId, fill, swatch, write } from "./dom.js";
+import { count } from "./format.js";
+import { board, update, watch } from "./store.js";
+import { standstills } from "./viewport.js";
+
+const ZOOM_STEP = 1.6;
+
+export function mountToolbar(gantt) {
+  const toggle = (id, setting) => () => {
+    gantt[setting] = !gantt[setting];
+    byId(id).setAttribute("aria-pressed", gantt[setting]);
+    gantt.refold();
+  };
+  const actions = {
+    "zoom-in": () => gantt.steer((view) => view.zoom(ZOOM_STEP)),
+    "zoom-out": () => gantt.steer((view) => view.zoom(1 / ZOOM_STEP)),
+    "zoom-fit": () => gantt.steer(() => gantt.fit()),
+    "zoom-now": () => {
+      gantt.steer(() => gantt.goToNow());
+      gantt.steered = false;
+    },
+    "show-moves": toggle("show-moves", "showMoves"),
+    fold: toggle("fold", "folded"),
+    unselect: () => update({ selected: null }),
+  };
+  for (const [id, act] of Object.entries(actions)) byId(id).onclick = () => board.model && act();
+
+  watch(["model"], () => {
+    const { plan, moved, added, orders } = board.model;
+    const changes = `${count(moved.length, "operation")} moved, ${added.length} new`;
+    const changed = moved.length + added.length > 0;
+    const facts = [`Revision ${plan.revision}`, MODES[plan.mode], changed && changes];
+    write(byId("revision"), plan.revision ? facts.filter(Boolean).join(" · ") : "");
+    byId("show-moves").disabled = !changed && !gantt.showMoves;
+    byId("fold").hidden = !standstills(board.model).length;
+    byId("empty").hidden = orders.size > 0;
+  });
+  watch(["model", "selected"], () => {
+    const [order, button] = [board.model.orders.get(board.selected), byId("unselect")];
+    button.hidden = !order;
+    if (!order) return;
+    fill(button, swatch(order), `${order.id} ✕`);
+    button.setAttribute("aria-label", `Clear the selection of ${order.id}`);
+  });
+}
