@@ -1,0 +1,76 @@
+"""How kernels are compiled and where the machine code is kept.
+
+All of them are built without Numba's runtime. They therefore cannot allocate, and passing a tuple
+of arrays costs no reference counting. Numba cannot type `:=` in a condition, so kernels avoid it.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_IMPORTED = re.compile(r"^from shopwolf\.solver\.kernels\.(\w+) import", re.MULTILINE)
+
+
+def cache_folder() -> Path | None:
+    """`$SHOPWOLF_CACHE_DIR`, else the user's cache folder; None if it cannot be written."""
+    try:
+        folder = Path(os.environ.get("SHOPWOLF_CACHE_DIR") or _user_cache() / "shopwolf")
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return folder
+
+
+def _user_cache() -> Path:
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
+    return Path(os.environ.get(variable) or Path.home() / ".cache")
+
+
+def source_key(module: Path) -> str:
+    """A digest of a kernel module and of every kernel module that it imports.
+
+    Numba itself only notices a change in the file that defines the cached function.
+    """
+    sources: dict[str, str] = {}
+    pending = [module.stem]
+    while pending:
+        if (name := pending.pop()) not in sources:
+            sources[name] = module.with_name(f"{name}.py").read_text(encoding="utf-8")
+            pending += _IMPORTED.findall(sources[name])
+    text = "".join(sources[name] for name in sorted(sources)) + numba.__version__
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if folder := cache_folder():
+        key = source_key(Path(function.__code__.co_filename))
+        others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / key)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = others
+    return cast(Function, compiled)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only compiled code may call: from Python it would crash."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `routine` so small or so hot that it is always merged into its caller."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return cast(Function, compiled)
