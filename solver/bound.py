@@ -30,7 +30,8 @@ def earliest_end(problem: Problem, clocks: Mapping[str, WorkingTime]) -> int:
         return started
     shop = _IdleShop(problem, clocks)
     end = max([shop.send(batch, count) for batch, count in _alike(batches)])
-    end = max(end, *(shop.stage_end(stage) for stage in shop.jobs))
+    if len(batches) > 1:
+        end = max(end, *(shop.stage_end(stage) for stage in shop.jobs))
     if all(clock.always_open for clock in clocks.values()):
         end += -(end - problem.now) % _common_divisor(problem, shop, batches)
     return max(started, end)

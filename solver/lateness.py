@@ -76,7 +76,7 @@ class _Inquiry:
         open_time = min(
             (self._open[wait.op.machine].between(start, due) for wait in waits), default=0
         )
-        if open_time >= self._one_after_another(order):
+        if open_time >= self._in_single_file(order):
             return None
         alone = Problem(self._shop, (order,), start, start)
         if (needed := self._needs.get((order.product, order.batches))) is None:
@@ -89,10 +89,11 @@ class _Inquiry:
             return _reason("closed", f"{needs}, and closed hours leave it {_hours(open_time)}.")
         return None
 
-    def _one_after_another(self, order: Order) -> int:
+    def _in_single_file(self, order: Order) -> int:
         """Time enough for the order alone, which spares most orders the dearer bound."""
-        routes = [self._shop.batch_times(order.product, pieces) for pieces in order.batches]
-        work = sum(min(times.values()) for route in routes for times in route.values())
+        route = self._shop.batch_times(order.product, max(order.batches))
+        steps = [min(times.values()) for times in route.values()]
+        work = sum(steps) + (len(order.batches) - 1) * max(steps, default=0)
         return work + sum(stage.transport for stage in self._shop.stages)
 
     def _from_waits(self, order: Order, due: int, waits: list[Wait]) -> LateReason:
