@@ -23,6 +23,7 @@ class PolicySettings(Section):
     progress: Literal["clock", "reported"] = "clock"
     max_cycle: ShopSeconds | None = Field(default=None, gt=0)
     max_wait: ShopSeconds = 7 * DAY
+    grace: ShopSeconds = Field(default=15 * 60, gt=0)
 
 
 class SolverSettings(Section):
@@ -56,6 +57,8 @@ class HttpSettings(Section):
 
     address: str = "127.0.0.1:9750"
     token: SecretStr | None = None
+    token_file: Path | None = None
+    hosts: tuple[str, ...] = ()
 
 
 class JournalSettings(Section):

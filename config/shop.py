@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from shopwolf.config.calendar import Calendar
+from shopwolf.config.dates import DateOrder
 from shopwolf.config.fields import Name, PieceSeconds, Section, ShopSeconds, bare_unit
 from shopwolf.config.settings import (
     HttpSettings,
@@ -63,6 +64,7 @@ class Shop(Section):
     name: Name
     timezone: str = "UTC"
     time_unit: Literal["seconds", "minutes", "hours"] = "minutes"
+    date_order: DateOrder | None = None
     calendar: str | None = None
     stages: tuple[Stage, ...] = Field(min_length=1)
     products: dict[str, Product] = Field(default_factory=dict)
