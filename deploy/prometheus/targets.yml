@@ -1,0 +1,3 @@
+# One entry for each line on this host. Prometheus picks up changes by itself.
+- targets: ["127.0.0.1:9750"]
+  labels: { shop: gears }
