@@ -13,7 +13,6 @@ from shopwolf.solver.kernels.tables import (
     Tables,
     Timetable,
     copy_timetable,
-    signed,
 )
 
 CHAMPION = 0
@@ -32,8 +31,14 @@ class Archive(NamedTuple):
 
 def new_archive(blank: Timetable, goal: Floats, capacity: int) -> Archive:
     slots = capacity + 2
-    machine, start, end = (np.repeat(array[np.newaxis], slots, axis=0) for array in blank)
+    machine, start, end = (np.zeros((slots, *array.shape), array.dtype) for array in blank)
+    end[:, 0] = blank.end[0]
     return Archive(goal, np.full((slots, MEASURES), np.inf), machine, start, end)
+
+
+def timetable_in(archive: Archive, slot: int) -> Timetable:
+    """`stored`, for Python."""
+    return Timetable(archive.machine[slot], archive.start[slot], archive.end[slot])
 
 
 @inline
@@ -49,7 +54,7 @@ def stored_score(archive: Archive, slot: int) -> Score:
 
 @inline
 def _beats_champion(archive: Archive, measured: Score) -> bool:
-    champion = stored_score(archive, signed(CHAMPION))
+    champion = stored_score(archive, CHAMPION)
     if champion.makespan == np.inf:
         return True
     for rank in range(len(archive.goal)):
@@ -124,7 +129,7 @@ def _store(archive: Archive, slot: int, timetable: Timetable, measured: Score) -
 def offer(archive: Archive, timetable: Timetable, measured: Score) -> int:
     """Keep the plan if it deserves it. Returns its slot on the front, or 0 if it got none."""
     if _beats_champion(archive, measured):
-        _store(archive, signed(CHAMPION), timetable, measured)
+        _store(archive, CHAMPION, timetable, measured)
     slot = _make_room(archive.scores, measured)
     if slot:
         _store(archive, slot, timetable, measured)

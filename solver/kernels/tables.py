@@ -16,7 +16,7 @@ Indices = NDArray[np.uint32]
 NEVER = 2**50
 NEW = -1
 
-# Numba widens unsigned arithmetic to floats and compiles a routine once per argument type.
+# In Numba, what is unsigned on one path and signed on another becomes a float.
 signed = cast(Callable[[Any], int], np.int64)
 
 

@@ -23,8 +23,13 @@ def new_machines(tables: Tables) -> Machines:
 
 
 @inline
+def machines_of(tables: Tables, stage: int) -> range:
+    return range(signed(tables.first_machine[stage]), signed(tables.first_machine[stage + 1]))
+
+
+@inline
 def reset_stage(tables: Tables, machines: Machines, stage: int) -> None:
-    for machine in range(tables.first_machine[stage], tables.first_machine[stage + 1]):
+    for machine in machines_of(tables, stage):
         machines.free[machine] = tables.machine_free[machine]
         machines.last_batch[machine] = len(tables.duration) + machine
         machines.span[machine] = tables.first_span[machine]
@@ -79,7 +84,7 @@ def best_machine(
 ) -> int:
     """The machine with the least end plus `thrift` quarters of the time it spends on the batch."""
     best, least = 0, 2**62
-    for machine in range(tables.first_machine[stage], tables.first_machine[stage + 1]):
+    for machine in machines_of(tables, stage):
         spent = tables.duration[batch, machine]
         if spent:
             _, end, _ = next_slot(tables, machines, machine, batch, earliest)

@@ -1,0 +1,1 @@
+"""Profile `tuned`: the grey wolf frame around strong local searches."""
