@@ -8,6 +8,27 @@ from shopwolf.solver.lateness import LateReason
 
 Mode = Literal["none", "left_shift", "partial", "complete", "repair"]
 Trigger = Literal["start", "event", "cycle", "floor", "request"]
+Rule = Literal[
+    "no_cycle",
+    "requested",
+    "cycle_end",
+    "out_of_work",
+    "max_wait",
+    "machine_lost",
+    "machine_back",
+    "always",
+    "repair_too_late",
+    "above_threshold",
+    "due_date_guard",
+    "unplaced_work",
+    "shop_changed",
+    "floor_departure",
+    "plan_infeasible",
+    "below_threshold",
+    "blocked",
+    "no_work",
+    "plan_holds",
+]
 Level = Literal["general", "medium", "severe"]
 OrderState = Literal["waiting", "planned", "running", "finished", "cancelled", "blocked"]
 Status = Literal["accepted", "duplicate", "rejected"]
@@ -131,7 +152,7 @@ class Decision(TypedDict):
     remaining_hours: float | None
     terms: list[Term]
     mode: Mode
-    rule: str
+    rule: Rule
     why: str
     revision: int
     changes: Changes

@@ -1,0 +1,45 @@
+"""Which orders can be planned at all, and which planned work is void."""
+
+from dataclasses import replace
+
+from shopwolf.daemon.problems import problem_of
+from shopwolf.daemon.state import OrderRecord, State
+from shopwolf.solver.model import Operation
+from shopwolf.solver.remaining import open_batches
+
+
+def without_void_work(state: State) -> State:
+    """Drop unstarted work of cancelled and blocked orders, and of batches that went or grew."""
+    void = {op.key for op in state.progress[1] if _is_void(op, state.orders[op.order])}
+    if not void:
+        return state
+    return replace(state, operations=tuple(op for op in state.operations if op.key not in void))
+
+
+def _is_void(operation: Operation, order: OrderRecord) -> bool:
+    if order.status in ("cancelled", "blocked") or operation.batch > len(order.batches):
+        return True
+    return not 0 < order.batches[operation.batch - 1] <= operation.quantity
+
+
+def with_blocked_orders(state: State) -> State:
+    """Block the orders that need a lost machine, and let the others wait for a place again."""
+    blocked = _need_a_lost_machine(state) if state.lost else set()
+    changed = {
+        order.id: order._replace(status="blocked" if order.id in blocked else "waiting")
+        for order in state.orders.values()
+        if order.status != "cancelled" and (order.id in blocked) != (order.status == "blocked")
+    }
+    return (
+        without_void_work(replace(state, orders={**state.orders, **changed})) if changed else state
+    )
+
+
+def _need_a_lost_machine(state: State) -> set[str]:
+    batches = open_batches(problem_of(state, ("placed", "waiting", "blocked")))
+    lost = state.lost.keys()
+    return {op.order for op in state.progress[0] if state.is_stuck(op)} | {
+        batch.order.id
+        for batch in batches
+        if any(machines.keys() <= lost for machines in batch.times.values())
+    }

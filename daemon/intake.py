@@ -1,0 +1,85 @@
+"""The first receipt: whether an event is new, a duplicate or unusable.
+
+Intake runs ahead of `step`, perhaps while a search is under way, so it goes by the ledger, which
+knows every accepted event. What only `step` can tell gets a second receipt there.
+"""
+
+from shopwolf.daemon import entries, novelty, receipts, validation
+from shopwolf.daemon.documents import Receipt
+from shopwolf.daemon.entries import KnownOrder, recall, remember
+from shopwolf.daemon.events import (
+    Event,
+    FloorReport,
+    MachineDown,
+    MachineUp,
+    OrderCancelled,
+    OrderChanged,
+    OrderExpedited,
+    OrderInserted,
+    OrderStated,
+    Rejection,
+)
+from shopwolf.daemon.ledger import Ledger
+from shopwolf.daemon.receipts import RefusalError
+from shopwolf.daemon.state import State
+from shopwolf.daemon.step import Step
+
+
+def resolve(item: Event | Rejection, ledger: Ledger, state: State) -> Event | Rejection:
+    """Read an order's current state as its insertion or a change. All else passes as it is."""
+    if not isinstance(item, OrderStated):
+        return item
+    known = recall(item.order, ledger, state)
+    if known is not None and known.product != item.product:
+        message = f"product: order {item.order!r} is for {known.product!r}, which cannot change"
+        return Rejection(item.id, item.source, "order.changed", "order_exists", message)
+    model = OrderInserted if known is None else OrderChanged
+    names = model.model_fields.keys() - {"type"}
+    return model.model_construct(**{name: getattr(item, name) for name in names})
+
+
+def admit(item: Event | Rejection, ledger: Ledger, state: State, now: int) -> Receipt:
+    """Answer an event. One that is accepted is noted in the ledger and must reach `step`."""
+    if isinstance(item, Rejection):
+        return receipts.rejected(item, item.reason, item.message)
+    key, content = entries.event_key(item), entries.fingerprint(item)
+    if key is not None and (earlier := ledger.get(key)) is not None:
+        if earlier == content:
+            return receipts.duplicate(item, "known_id", f"id: {item.id!r} was accepted before")
+        message = f"id: {item.id!r} was accepted before with other content"
+        return receipts.rejected(item, "id_conflict", message)
+    try:
+        validation.check_event(item, state.shop)
+        repeats = novelty.note(item, ledger, state, now)
+    except RefusalError as refusal:
+        return receipts.rejected(item, refusal.reason, str(refusal))
+    if repeats:
+        return receipts.duplicate(item, "no_change", repeats)
+    if key is not None:
+        ledger.put(key, content)
+    return receipts.accepted(item)
+
+
+def settle(step: Step, ledger: Ledger) -> None:
+    """Bring the ledger in line with what a step refused, and with the orders that left."""
+    for event in step.refused:
+        revoke(event, ledger)
+    for order in step.closed:
+        if (known := recall(order.id, ledger, step.state)) is None:
+            known = KnownOrder(None, order.product, "open", {})
+        if known.status == "open":
+            remember(order.id, known._replace(status="finished"), ledger)
+
+
+def revoke(event: Event, ledger: Ledger) -> None:
+    """Forget an accepted event that was not applied after all, so that it can be sent again."""
+    if key := entries.event_key(event):
+        ledger.delete(key)
+    if isinstance(event, OrderInserted):
+        ledger.delete(entries.order_key(event.order))
+    elif isinstance(event, FloorReport):
+        ledger.delete(entries.report_key(event, event.type))
+    elif isinstance(event, MachineDown | MachineUp):
+        ledger.delete(entries.machine_key(event.machine))
+    elif isinstance(event, OrderExpedited | OrderChanged | OrderCancelled):
+        entries.doubt(event, ledger)
