@@ -1,0 +1,83 @@
+"""Arrivals, and due dates that a good plan can mostly meet.
+
+An ordinary order is promised what first come, first served would achieve, plus some slack. A rush
+order is promised a small multiple of what it needs alone, so it has to overtake.
+"""
+
+from random import Random
+from typing import NamedTuple
+
+from shopwolf.adapters.generator.demand import Demand
+from shopwolf.adapters.generator.scenario import Scenario
+from shopwolf.config.shop import Shop
+from shopwolf.config.times import MINUTE
+from shopwolf.solver.availability import shop_time
+from shopwolf.solver.model import Order, Problem
+from shopwolf.solver.objectives import finishes
+from shopwolf.solver.shift import fallback
+
+_RUSH_SHARE = 0.15
+_RUSH_LEAD = (1.5, 3.0)
+_SLACK = (0.1, 0.6)
+
+
+class Promise(NamedTuple):
+    """An order, whose `release` is its arrival, and when it is due."""
+
+    order: Order
+    due: int
+
+
+class Office:
+    """Draws instants, on whole minutes, in the working time of the shop's default calendar."""
+
+    def __init__(self, shop: Shop, scenario: Scenario, rng: Random) -> None:
+        self.shop, self.scenario, self.rng = shop, scenario, rng
+        self.start = scenario.week_start(shop, 0)
+        self.end = scenario.week_start(shop, scenario.weeks)
+        self._clock = shop_time(shop, self.start)
+
+    def some_time(self, start: int, end: int, shares: tuple[float, float] = (0, 1)) -> int:
+        """An instant at a random share of the working time from `start` to `end`, or beyond."""
+        work = self._clock.between(start, end) * self.rng.uniform(*shares)
+        return self.later(start, work)
+
+    def later(self, start: int, work: float) -> int:
+        instant = self._clock.advance(start, round(work))
+        return instant + -instant % MINUTE
+
+    def rush_date(self, order: Order, now: int) -> int:
+        alone = fallback(Problem(self.shop, (order,), now, now))
+        finish = finishes(alone)[order.id]
+        return max(finish, self.some_time(now, finish, _RUSH_LEAD))
+
+    def promises(self, demands: list[Demand]) -> list[Promise]:
+        arrivals = sorted(self._arrivals(len(demands)))
+        orders = [
+            Order(f"SO-{number:04}", product, self.shop.split(product, quantity), release=arrival)
+            for number, ((product, quantity), (arrival, _)) in enumerate(
+                zip(demands, arrivals, strict=True), 1
+            )
+        ]
+        finish = finishes(fallback(Problem(self.shop, tuple(orders), self.start, self.start)))
+        return [
+            Promise(o, self.rush_date(o, o.release) if rush else self._usual(o, finish[o.id]))
+            for o, (_, rush) in zip(orders, arrivals, strict=True)
+        ]
+
+    def _usual(self, order: Order, finish: int) -> int:
+        lead = self._clock.between(order.release, finish)
+        return self.later(finish, lead * self.rng.uniform(*_SLACK))
+
+    def _arrivals(self, count: int) -> list[tuple[int, bool]]:
+        """When each order comes, and whether it is a rush order."""
+        if self.scenario.kind == "steady":
+            return [(self.some_time(self.start, self.end), False) for _ in range(count)]
+        weeks, rush = self.scenario.weeks, int(count * _RUSH_SHARE)
+        books = [
+            self._clock.next_open(self.scenario.week_start(self.shop, w)) for w in range(weeks)
+        ]
+        return [
+            *((books[number % weeks], False) for number in range(count - rush)),
+            *((self.some_time(self.start, self.end), True) for _ in range(rush)),
+        ]

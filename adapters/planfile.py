@@ -1,0 +1,90 @@
+"""Reads a published plan back. Only what feasibility depends on is required."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
+
+from shopwolf.config.errors import InputError
+from shopwolf.config.shop import Shop
+from shopwolf.config.times import parse_time
+from shopwolf.daemon.documents import OrderState
+from shopwolf.solver.model import Operation
+
+_LISTED_PROBLEMS = 20
+
+
+def _instant(value: object, info: ValidationInfo) -> int:
+    assert isinstance(info.context, Shop)
+    return parse_time(value, info.context.zone)
+
+
+Instant = Annotated[int, BeforeValidator(_instant)]
+Count = Annotated[int, Field(gt=0, lt=2**53)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="ignore", frozen=True, coerce_numbers_to_str=True)
+
+
+class ListedCycle(_Part):
+    start: Instant
+
+
+class ListedOrder(_Part):
+    order: str
+    product: str
+    quantity: int
+    state: OrderState = "planned"
+    release: Instant | None = None
+
+
+class ListedOperation(_Part):
+    order: str
+    batch: Count
+    quantity: Count
+    stage: str
+    machine: str
+    start: Instant
+    end: Instant
+    changeover_start: Instant | None = None
+    reported: bool = False
+
+    def plain(self) -> Operation:
+        return Operation(*(getattr(self, name) for name in Operation._fields))
+
+
+class ListedOutage(_Part):
+    machine: str
+    start: Instant
+    end: Instant | None = None
+
+
+class ListedPlan(_Part):
+    time: Instant
+    cycle: ListedCycle | None = None
+    orders: list[ListedOrder]
+    operations: list[ListedOperation]
+    outages: list[ListedOutage] = []
+
+
+def read_plan(document: object, shop: Shop, name: str = "plan") -> ListedPlan:
+    """The plan in parsed JSON, or an `InputError` with `name`, the place and the cause."""
+    if not isinstance(document, dict):
+        raise InputError(f"{name}: a plan is a JSON object with `orders` and `operations`")
+    if document.get("truncated"):
+        raise InputError(f"{name}: is truncated, without its lists; /api/plan has the whole plan")
+    try:
+        return ListedPlan.model_validate(document, context=shop)
+    except ValidationError as error:
+        problems = [
+            f"{name}: {_place(found['loc'])}: {found['msg'].removeprefix('Value error, ')}"
+            for found in error.errors()
+        ]
+        if (more := len(problems) - _LISTED_PROBLEMS) > 0:
+            problems[_LISTED_PROBLEMS:] = [f"{name}: and {more} more"]
+        raise InputError(*problems) from error
+
+
+def _place(path: tuple[int | str, ...]) -> str:
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+    return "".join(steps).removeprefix(".")
