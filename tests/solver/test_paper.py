@@ -3,9 +3,8 @@ import pytest
 
 from benchmarks.instances import paper_case, with_solver
 from shopwolf.solver.checker import violations
-from shopwolf.solver.kernels.archive import CHAMPION
+from shopwolf.solver.kernels.archive import CHAMPION, timetable_in
 from shopwolf.solver.kernels.paper_pack import ALPHA, ARCHIVED
-from shopwolf.solver.kernels.tables import Timetable
 from shopwolf.solver.layout import Layout
 from shopwolf.solver.model import Budget
 from shopwolf.solver.pace import Pace
@@ -22,7 +21,7 @@ def layout():
 
 def plans(layout, archive):
     return {
-        slot: layout.operations(Timetable(*(array[slot] for array in archive[2:])))
+        slot: layout.operations(timetable_in(archive, slot))
         for slot in np.flatnonzero(np.isfinite(archive.scores[:, 0]))
     }
 

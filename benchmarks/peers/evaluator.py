@@ -1,0 +1,80 @@
+"""What every peer searches through: the compiled decoder, an external archive and a budget."""
+
+from time import perf_counter
+
+import numba
+import numpy as np
+
+from shopwolf.solver.goals import ranking
+from shopwolf.solver.kernels.archive import OBJECTIVES, Archive, new_archive, offer
+from shopwolf.solver.kernels.paper_decoder import Decoder, decode, new_decoder
+from shopwolf.solver.kernels.paper_genes import Genome, Wolves, new_genome, new_wolves
+from shopwolf.solver.kernels.paper_pack import ARCHIVE_SIZE
+from shopwolf.solver.kernels.score import score
+from shopwolf.solver.kernels.tables import Floats, Tables
+from shopwolf.solver.layout import Layout
+from shopwolf.solver.model import Budget
+
+
+class Evaluator:
+    """Every plan is offered to the same kind of archive as IMOGWO's, so no peer loses one."""
+
+    def __init__(self, layout: Layout, budget: Budget) -> None:
+        self.tables = tables = layout.tables
+        self.genome = new_genome(tables)
+        self.decoder = new_decoder(tables, layout.timetable())
+        goal = ranking(layout.problem.shop.solver.goal, tables)
+        self.archive = new_archive(self.decoder.timetable, goal, ARCHIVE_SIZE)
+        self.evaluations = 0
+        self.key_count = len(layout.batches) + len(self.genome.batch)
+        self.objectives = OBJECTIVES if tables.replan else OBJECTIVES - 1
+        self._budget, self._began = budget, perf_counter()
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent."""
+        if self._budget.effort:
+            return self.evaluations / self._budget.effort
+        return (perf_counter() - self._began) / self._budget.time_limit
+
+    def of_wolves(self, wolves: Wolves) -> Floats:
+        """A row of objectives for each wolf; f3 only where there is a previous plan."""
+        self.evaluations += len(wolves.sequence)
+        scores = _evaluate(self.tables, self.genome, self.decoder, self.archive, wolves)
+        return scores[:, : self.objectives]
+
+    def of_keys(self, keys: Floats) -> Floats:
+        """The same for random keys in [0, 1]: one orders each batch, one picks each machine."""
+        wolves = new_wolves(self.genome, len(keys))
+        batches = len(self.tables.duration)
+        _fill_genes(self.genome, np.argsort(keys[:, :batches]), keys[:, batches:], wolves)
+        return self.of_wolves(wolves)
+
+
+@numba.njit
+def _evaluate(
+    tables: Tables, genome: Genome, decoder: Decoder, archive: Archive, wolves: Wolves
+) -> Floats:
+    scores = np.empty((len(wolves.sequence), OBJECTIVES))
+    for wolf in range(len(scores)):
+        decode(tables, genome, decoder, wolves, wolf)
+        measured = score(tables, decoder.timetable)
+        offer(archive, decoder.timetable, measured)
+        for objective in range(OBJECTIVES):
+            scores[wolf, objective] = measured[objective]
+    return scores
+
+
+@numba.njit
+def _fill_genes(genome: Genome, orders: np.ndarray, machine_keys: Floats, wolves: Wolves) -> None:
+    for wolf, order in enumerate(orders):
+        position = 0
+        for batch in order:
+            for operation in range(
+                genome.first_operation[batch], genome.first_operation[batch + 1]
+            ):
+                first, end = genome.first_option[operation], genome.first_option[operation + 1]
+                code = int(machine_keys[wolf, operation] * (end - first))
+                wolves.option[wolf, operation] = min(first + code, end - 1)
+                wolves.sequence[wolf, position] = batch
+                position += 1
