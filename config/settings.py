@@ -49,6 +49,11 @@ class MqttSettings(Section):
     username: str | None = None
     password: SecretStr | None = None
     password_file: Path | None = None
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    client_id: str | None = None
+    protocol: Literal["auto", "5", "3.1.1"] = "auto"
     max_payload: int = Field(default=1_000_000, gt=0)
 
 

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from functools import cached_property
 from math import ceil
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
@@ -10,7 +11,15 @@ from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from shopwolf.config.calendar import Calendar
 from shopwolf.config.dates import DateOrder
-from shopwolf.config.fields import Name, PieceSeconds, Section, ShopSeconds, bare_unit
+from shopwolf.config.fields import (
+    Name,
+    Pieces,
+    PieceSeconds,
+    Section,
+    ShopSeconds,
+    ZoneName,
+    bare_unit,
+)
 from shopwolf.config.settings import (
     HttpSettings,
     JournalSettings,
@@ -18,6 +27,7 @@ from shopwolf.config.settings import (
     PolicySettings,
     SolverSettings,
 )
+from shopwolf.config.sources import FieldMap, TableSettings
 from shopwolf.config.times import HOUR, MINUTE
 
 ANY_FAMILY = "*"
@@ -31,19 +41,19 @@ class Stage(Section):
 
 
 class Product(Section):
-    batch_size: int | None = Field(default=None, gt=0)
+    batch_size: Pieces | None = None
     family: Name | None = None
-    times: dict[str, PieceSeconds]
+    times: dict[Name, PieceSeconds]
 
 
 class Machine(Section):
-    calendar: str | None = None
+    calendar: Name | None = None
 
 
 class Changeover(Section):
-    at: str
-    before: str = Field(default=ANY_FAMILY, alias="from")
-    after: str = Field(default=ANY_FAMILY, alias="to")
+    at: Name
+    before: Name = Field(default=ANY_FAMILY, alias="from")
+    after: Name = Field(default=ANY_FAMILY, alias="to")
     time: ShopSeconds
 
 
@@ -62,14 +72,14 @@ class Shop(Section):
     """
 
     name: Name
-    timezone: str = "UTC"
+    timezone: ZoneName = "UTC"
     time_unit: Literal["seconds", "minutes", "hours"] = "minutes"
     date_order: DateOrder | None = None
-    calendar: str | None = None
+    calendar: Name | None = None
     stages: tuple[Stage, ...] = Field(min_length=1)
-    products: dict[str, Product] = Field(default_factory=dict)
-    calendars: dict[str, Calendar] = Field(default_factory=dict)
-    machines: dict[str, Machine] = Field(default_factory=dict)
+    products: dict[Name, Product] = Field(default_factory=dict)
+    calendars: dict[Name, Calendar] = Field(default_factory=dict)
+    machines: dict[Name, Machine] = Field(default_factory=dict)
     changeovers: tuple[Changeover, ...] = ()
     policy: PolicySettings = PolicySettings()
     solver: SolverSettings = SolverSettings()
@@ -168,6 +178,9 @@ class Shop(Section):
 class ShopFile(Shop):
     """The whole file: the shop, and how the daemon is connected."""
 
+    times_file: Path | None = None
+    tables: TableSettings = TableSettings()
+    field_maps: tuple[FieldMap, ...] = ()
     mqtt: MqttSettings = MqttSettings()
     http: HttpSettings = HttpSettings()
     journal: JournalSettings = JournalSettings()

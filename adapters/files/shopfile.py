@@ -1,0 +1,69 @@
+"""The shop file on disk, with its table of times, the environment and the flags."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from shopwolf.adapters.files.overrides import override
+from shopwolf.adapters.files.text import read_text
+from shopwolf.adapters.files.times import as_products, read_times
+from shopwolf.config.errors import InputError
+from shopwolf.config.parse import build_shop, parse_toml
+from shopwolf.config.references import stage_machines, tables
+from shopwolf.config.shop import ShopFile
+from shopwolf.config.sources import TableSettings
+from shopwolf.config.values import trim
+
+
+def load_shop(path: Path, overrides: Mapping[str, Any] | None = None) -> ShopFile:
+    """Read a shop file. `overrides` is nested like the file, and None in it means "not given"."""
+    text = read_text(path)
+    data = parse_toml(text, str(path))
+    for table in (data, data.get("mqtt"), data.get("http")):
+        if isinstance(table, dict):
+            _anchor_paths(table, path.parent)
+    origins = override(data, overrides or {})
+    problems: tuple[str, ...] = ()
+    try:
+        _add_times(data)
+    except InputError as error:
+        problems = error.problems
+        # Whatever is said of products now would only be an echo of the table's faults.
+        data["products"] = {}
+    try:
+        shop = build_shop(data, text, str(path), origins)
+    except InputError as error:
+        raise InputError(*error.problems, *problems) from None
+    if problems:
+        raise InputError(*problems)
+    return shop
+
+
+def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
+    """A file that the shop file names is found from there, wherever the command runs."""
+    for key, value in table.items():
+        if key.endswith("_file") and isinstance(value, str) and value and "\0" not in value:
+            table[key] = str(folder / value)
+
+
+def _add_times(data: dict[str, Any]) -> None:
+    """Add the products of `times_file`. What the shop file says of one of them wins."""
+    stages, path = stage_machines(data), data.get("times_file")
+    if not (stages and isinstance(path, str) and isinstance(data.get("products", {}), dict)):
+        return
+    settings = TableSettings()
+    with suppress(ValidationError):  # reported with the rest of the file
+        settings = TableSettings.model_validate(data.get("tables", {}))
+    written = {trim(name): product for name, product in tables(data, "products")}
+    products = as_products(read_times(Path(path), settings, stages, written))
+    for name, own in data.get("products", {}).items():
+        listed = products.pop(trim(name), {})
+        if listed and isinstance(own, dict):
+            if isinstance(own.get("times"), dict):
+                own = own | {"times": listed["times"] | own["times"]}
+            own = listed | own
+        products[name] = own
+    data["products"] = products
