@@ -7,7 +7,7 @@ from functools import cached_property
 from shopwolf.daemon import batches, disturbance, validation
 from shopwolf.daemon.documents import Level
 from shopwolf.daemon.events import OrderCancelled, OrderChanged, OrderExpedited, OrderInserted
-from shopwolf.daemon.state import Disturbance, OrderRecord, State
+from shopwolf.daemon.state import Disturbance, Mark, OrderRecord, State
 
 
 class Book:
@@ -16,12 +16,14 @@ class Book:
     def __init__(self, state: State, disturbed: Mapping[str, Disturbance] | None = None) -> None:
         self._state = state
         self._orders = dict(state.orders)
+        self._marks = dict(state.marks)
         self._added_operations = 0
         self.disturbed = dict(disturbed or {})
 
     def close(self) -> State:
-        changed = self._orders != self._state.orders
-        return replace(self._state, orders=self._orders) if changed else self._state
+        if self._orders == self._state.orders:
+            return self._state
+        return replace(self._state, orders=self._orders, marks=self._marks)
 
     def insert(self, event: OrderInserted) -> None:
         state, shop = self._state, self._state.shop
@@ -55,6 +57,7 @@ class Book:
         )
         if order == old:
             return
+        self._excuse_started_work(order)
         found = [Disturbance("changed", "general", 0.0)]
         if order.due is not None and (old.due is None or order.due < old.due):
             found.append(self._as_expediting(order))
@@ -77,6 +80,13 @@ class Book:
             found.append(self.disturbed[order.id])
         self._orders[order.id] = order
         self.disturbed[order.id] = disturbance.merged(found)
+
+    def _excuse_started_work(self, order: OrderRecord) -> None:
+        """A later release holds back only the batches that have not started."""
+        state = self._state
+        for op in state.by_order[order.id]:
+            if op.start < (order.release or 0) and state.has_started(op, state.time):
+                self._marks.setdefault(op.key, Mark())
 
     def _open_order(self, name: str) -> OrderRecord:
         if (order := self._orders.get(name)) is None:

@@ -19,7 +19,8 @@ def endangered(state: State, problem: Problem) -> list[str]:
 
 def _late_if_left_waiting(state: State, problem: Problem) -> list[str]:
     """Try the waiting orders at the cycle's end, by due date, behind what is still planned then."""
-    due = {order.id: order.due for order in state.waiting if order.due is not None}
+    untouched = (order for order in state.waiting if not state.by_order[order.id])
+    due = {order.id: order.due for order in untouched if order.due is not None}
     if not due:
         return []
     end = max(state.time, cycles.ending(state)[0])
@@ -27,7 +28,7 @@ def _late_if_left_waiting(state: State, problem: Problem) -> list[str]:
         problem,
         orders=tuple(order for order in problem.orders if order.id in due),
         now=end,
-        started=tuple(op for op in state.operations if op.end > end and op.order not in due),
+        started=tuple(op for op in state.operations if op.end > end),
         planned=(),
         families=last_families(state, state.operations),
     )

@@ -32,6 +32,22 @@ def slide_presumed(floor: Floor, reported: Mapping[str, Sequence[Key]]) -> None:
             if operation.key in floor.moved:
                 moved_batches.add(operation[:2])
                 free = max(free, operation.end) if operation.machine == machine else free
+    _requeue(floor)
+
+
+def _requeue(floor: Floor) -> None:
+    """Work that has not started after all keeps its turn ahead of what was planned behind it.
+
+    Starts a second apart say only that; the repair works out the real ones.
+    """
+    turn: dict[str, int] = {}
+    for planned in floor.state.operations:
+        operation = floor.operations[planned.key]
+        returned = planned.start < floor.now
+        if not floor.has_started(operation) and (returned or operation.machine in turn):
+            start = max(planned.start, turn.get(operation.machine, floor.now))
+            floor.put(retimed(operation, start, start + operation.end - operation.start))
+            turn[operation.machine] = start + 1
 
 
 def _arrival(floor: Floor, operation: Operation) -> int:

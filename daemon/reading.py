@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import format_time
-from shopwolf.config.values import is_blank
+from shopwolf.config.values import is_blank, shown
 from shopwolf.daemon.envelopes import unwrap
 from shopwolf.daemon.events import MODELS, STATED, Event, OrderStated, Rejection
 from shopwolf.daemon.fields import event_id
@@ -43,10 +43,10 @@ def read_event(
     kind = message.get("type") or default_type
     if default_type == STATED:
         return _validated(OrderStated, _as_statement(message), shop, received)
-    if not kind and "type" not in value:
+    if not kind and not value.get("type"):
         return _rejection(message, None, "missing_field", "type: is required")
     if not isinstance(kind, str) or kind not in MODELS:
-        why = f"type: {kind or value['type']!r:.60} is none of {', '.join(MODELS)}"
+        why = f"type: {shown(kind or value['type'])} is none of {', '.join(MODELS)}"
         return _rejection(message, None, "unknown_type", why)
     return _validated(MODELS[kind], message, shop, received)
 

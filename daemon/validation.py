@@ -2,11 +2,11 @@
 
 from collections.abc import Collection
 from datetime import UTC, datetime
-from difflib import get_close_matches
 
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
+from shopwolf.config.values import nearest
 from shopwolf.daemon.events import DatedEvent, Event, FloorReport, MachineDown, MachineUp, NewOrder
 from shopwolf.daemon.receipts import RefusalError
 
@@ -28,8 +28,7 @@ def check_event(event: Event, shop: Shop) -> None:
 
 def require_known(field: str, name: str, known: Collection[str]) -> None:
     if name not in known:
-        nearest = get_close_matches(name, known, n=1) if len(known) <= 1_000 else []
-        hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+        hint = nearest(name, known)
         raise RefusalError(f"unknown_{field}", f"{field}: the shop has no {name!r}{hint}")
 
 
