@@ -77,17 +77,18 @@ export function mountForms() {
   form.oninput = ({ target }) => ["order", "token"].includes(target.name) || fill(answer);
   form.onsubmit = async (event) => {
     event.preventDefault();
-    if (form.ariaBusy) return;
+    const { submitter } = event;
+    if (submitter.ariaBusy) return;
     const filled = [...new FormData(form)].filter(([, value]) => value !== "");
     const { token, ...fields } = Object.fromEntries(filled);
     for (const name of ["quantity", "priority"]) fields[name] &&= Number(fields[name]);
-    form.ariaBusy = "true";
+    submitter.ariaBusy = "true";
     try {
-      await (event.submitter.id === "form-quote" ? quote(fields) : send(fields, token));
+      await (submitter.id === "form-quote" ? quote(fields) : send(fields, token));
     } catch (error) {
       fill(answer, el("p", { class: "bad" }, `▲ ${error.message}`));
     } finally {
-      form.ariaBusy = null;
+      submitter.ariaBusy = null;
     }
   };
 }
@@ -105,14 +106,20 @@ async function send(fields, token) {
   toastTimer = setTimeout(() => fill(byId("toast")), TOAST_MS);
 }
 
+/** The quick answer shows at once, and the one that takes a search follows. */
 async function quote({ product, quantity, due, priority }) {
-  fill(answer, el("p", { class: "quiet" }, "Working out dates…"));
-  const dates = await post("api/quote", { product, quantity, due, priority });
-  fill(
-    answer,
-    promise("With nothing moved", dates.without_moving, due),
-    dates.earliest && promise("At the earliest", dates.earliest, due),
-  );
+  const pending = el("p", { class: "quiet" }, "Searching…");
+  fill(answer, pending);
+  for (const path of ["api/quote?earliest=false", "api/quote"]) {
+    const dates = await post(path, { product, quantity, due, priority });
+    if (!pending.isConnected) return; // the form has changed, so these dates are another order's
+    fill(
+      answer,
+      promise("With nothing moved", dates.without_moving, due),
+      dates.earliest && promise("At the earliest", dates.earliest, due),
+      path.includes("?") && pending,
+    );
+  }
 }
 
 function promise(heading, { finish, late_hours: late, makes_late: victims }, due) {
