@@ -1,0 +1,112 @@
+"""`shopwolf replay`."""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from shopwolf.adapters.cli import options
+from shopwolf.config.errors import InputError
+
+if TYPE_CHECKING:
+    from shopwolf.adapters.replay.summary import Summary
+
+LogPath = Annotated[
+    Path,
+    Argument(metavar="LOG", help="Events as JSON Lines, an export, or mosquitto_sub -F %J output."),
+]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Folder for the results.")]
+Policy = Annotated[str | None, Option("--policy", metavar="NAME", help="guarded, paper or always.")]
+Expect = Annotated[
+    Path | None,
+    Option("--expect", metavar="DIR", help="Exit 1 if the results differ from those in DIR."),
+]
+Board = Annotated[
+    Path | None, Option("--board", metavar="FILE", help="Write the board as one HTML file.")
+]
+
+
+def command(
+    shop: options.ShopPath,
+    log: LogPath,
+    out: Out = None,
+    policy: Policy = None,
+    expect: Expect = None,
+    board: Board = None,
+    profile: options.Profile = None,
+    goal: options.Goal = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    effort: options.Effort = None,
+    time_limit: options.TimeLimit = None,
+) -> None:
+    """Run a log through the daemon's logic on a virtual clock, until all work is done."""
+    from shopwolf.adapters.files.shopfile import load_shop
+    from shopwolf.adapters.replay import expecting, output
+    from shopwolf.adapters.replay.lines import read_lines
+    from shopwolf.adapters.replay.run import Replay
+
+    _check_places(log, out, expect, board)
+    flags = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
+    shop_file = load_shop(shop, flags | ({"policy": {"name": policy}} if policy else {}))
+    replay = Replay(
+        shop_file,
+        read_lines(log),
+        time_limit=time_limit,
+        repeat=True,
+        insisted=flags["solver"].keys(),
+        warn=lambda text: print(f"warning: {log}: {text}", file=sys.stderr),
+    )
+    options.warm_up(shop_file)
+    fronts: output.Fronts = {}
+    with nullcontext(out) if out else TemporaryDirectory() as place:
+        with options.progress_bar("Replaying") as show:
+            output.write_output(replay, Path(place), show, fronts if board else None)
+        if replay.is_unusable:
+            raise InputError(f"{log}: no line is an event; a log has one JSON object a line")
+        if board:
+            output.write_board(replay.shop, Path(place), fronts, board)
+        difference = expecting.first_difference(expect, Path(place)) if expect else None
+    if difference:
+        print(f"The results differ from {expect}, first in {difference}")
+        raise Exit(1)
+    print(_report(replay.summary()))
+    if replay.repeats:
+        print("This repeats the live run, with the shop files and settings that it had.")
+    if expect:
+        print(f"The results equal those in {expect}.")
+
+
+def _check_places(log: Path, out: Path | None, expect: Path | None, board: Path | None) -> None:
+    from shopwolf.adapters.replay import expecting, output
+
+    if not (out or expect or board):
+        raise InputError("--out: is required, unless --expect or --board is given")
+    if out and expect and out.resolve() == expect.resolve():
+        raise InputError("--out: would overwrite the results that --expect names")
+    written = [out / name for name in (*output.STREAMS, output.SUMMARY)] if out else []
+    if any(path and path.resolve() == log.resolve() for path in (*written, board)):
+        raise InputError(f"{log}: the results would overwrite it")
+    if expect:
+        expecting.check_expected(expect)
+
+
+def _report(summary: "Summary") -> str:
+    orders, moved, share = summary["orders"], summary["moved"], summary["on_time_share"]
+    late = f"{orders['late']} late, tardiness {summary['tardiness_hours']:.1f} h"
+    rows = {
+        "Events": _counted(summary["events"]),
+        "Decisions": _counted(summary["decisions"]),
+        "Orders": _counted({key: orders[key] for key in ("finished", "cancelled", "unfinished")}),
+        "On time": "no due dates" if share is None else f"{share:.1%}, {late}",
+        "Moved": f"{moved['operations']} operations by {moved['shift_hours']:.1f} h in all, "
+        f"{moved['machine_changes']} to another machine",
+    }
+    return "\n".join(f"{label:<10} {text}" for label, text in rows.items())
+
+
+def _counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.items() if count) or "0"

@@ -1,0 +1,1 @@
+"""Drives the core against the journal and a clock, whatever carries the messages."""

@@ -1,0 +1,48 @@
+"""A step, encoded once for the journal and the bus."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from shopwolf.adapters.journal.encoding import encode, pack
+from shopwolf.adapters.journal.journal import StepRecord
+from shopwolf.adapters.journal.records import SearchRecord
+from shopwolf.daemon import storage
+from shopwolf.daemon.documents import QueueDocument
+from shopwolf.daemon.state import State
+from shopwolf.daemon.step import Step
+from shopwolf.daemon.views import machine_queues
+
+Queues = Mapping[str, QueueDocument]
+
+
+class Outcome(NamedTuple):
+    """`queues` are those of every machine after the step."""
+
+    step: Step
+    record: StepRecord
+    queues: Queues
+
+
+def prepare(before: State, queues: Queues, step: Step, search: SearchRecord | None) -> Outcome:
+    state = step.state
+    new_queues = queues if step.plan is None else machine_queues(state)
+    record = StepRecord(
+        time=state.time,
+        shop=None if state.shop is before.shop else state.shop,
+        search=search,
+        state=pack(encode(storage.dump(state))),
+        plan=None if step.plan is None else pack(encode(step.plan)),
+        queues=_changes(queues, new_queues),
+        decision=encode(step.decisions[0]) if step.decisions else None,
+    )
+    return Outcome(step, record, new_queues)
+
+
+def _changes(before: Queues, after: Queues) -> dict[str, bytes]:
+    """An empty payload takes the retained queue of a machine that is gone off the broker."""
+    changed = {
+        machine: encode(queue)
+        for machine, queue in after.items()
+        if machine not in before or before[machine]["operations"] != queue["operations"]
+    }
+    return changed | {machine: b"" for machine in before if machine not in after}

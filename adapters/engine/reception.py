@@ -1,0 +1,60 @@
+"""From a message to its receipts. It shares only short transactions with the deciding thread."""
+
+import threading
+from hashlib import blake2b
+
+import structlog
+
+from shopwolf.adapters.engine import faults
+from shopwolf.adapters.engine.backlog import Backlog
+from shopwolf.adapters.engine.observer import Observer
+from shopwolf.adapters.engine.suspicion import DEATHS_TOLERATED
+from shopwolf.adapters.journal.journal import Journal
+from shopwolf.adapters.messages import decode
+from shopwolf.config.shop import ShopFile
+from shopwolf.daemon.documents import Receipt
+from shopwolf.daemon.events import Event, Rejection
+from shopwolf.daemon.state import State
+
+
+class Reception:
+    """Takes one message at a time, so that the backlog has the journal's order."""
+
+    def __init__(self, journal: Journal, backlog: Backlog, observer: Observer) -> None:
+        self._journal = journal
+        self._backlog = backlog
+        self._observer = observer
+        self._lock = threading.Lock()
+
+    def receive(
+        self, payload: bytes, suffix: str | None, shop_file: ShopFile, state: State, now: int
+    ) -> list[Receipt]:
+        journal, mark = self._journal, blake2b(payload, digest_size=16).hexdigest()
+        answers, entries = [], []
+        with self._lock:
+            with journal.writing() as ledger, journal.deaths.risking("intake", mark):
+                for decoded in self._decode(payload, suffix, shop_file, now, mark):
+                    item, receipt = faults.admit(decoded, ledger, state, now)
+                    answers.append((item.type, receipt))
+                    if receipt["status"] == "accepted" and not isinstance(item, Rejection):
+                        entries.append(journal.add_event(item, state.shop, now))
+                receipts = [receipt for _, receipt in answers]
+                journal.add_receipts(receipts, now)
+                journal.deaths.forget("intake", mark)
+            self._backlog.add(entries)
+        for event_type, receipt in answers:
+            self._observer.on_receipt(event_type, receipt)
+        return receipts
+
+    def _decode(
+        self, payload: bytes, suffix: str | None, shop_file: ShopFile, now: int, mark: str
+    ) -> list[Event | Rejection]:
+        """A message without an ack comes again, so one that is fatal must get a receipt."""
+        fault = f"reading it ended the process {DEATHS_TOLERATED} times"
+        if self._journal.deaths.marks("intake").count(mark) < DEATHS_TOLERATED:
+            try:
+                return decode(payload, suffix, shop_file, now)
+            except Exception as error:
+                structlog.get_logger().exception("decoding failed")
+                fault = faults.describe(error)
+        return [Rejection(None, None, None, faults.INTERNAL_ERROR, faults.explain(fault))]

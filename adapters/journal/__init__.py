@@ -1,0 +1,1 @@
+"""The SQLite journal: events, steps, the state, the ledger and the outbox."""

@@ -1,0 +1,42 @@
+"""What the journal holds, as values."""
+
+import json
+from typing import Any, NamedTuple, NotRequired
+
+from typing_extensions import TypedDict
+
+from shopwolf.config.shop import Shop
+from shopwolf.daemon.events import MODELS, Event
+
+
+class Entry(NamedTuple):
+    """An accepted event under its number in the journal."""
+
+    number: int
+    event: Event
+
+
+class SearchRecord(TypedDict):
+    """What repeats a search: the `work` that it did, or why a `fallback` took its place."""
+
+    seed: int
+    work: NotRequired[list[int]]
+    fallback: NotRequired[str]
+
+
+class Head(NamedTuple):
+    """Where a stored state stands: after which step and event, and under which shop version."""
+
+    step: int
+    time: int
+    shop: int
+    last_event: int
+
+
+def load_event(fields: dict[str, Any], shop: Shop) -> Event:
+    """Read back what `dump_event` wrote."""
+    return MODELS[fields["type"]].model_validate(fields, context=shop)
+
+
+def load_shop(text: str) -> Shop:
+    return Shop.model_validate(json.loads(text))

@@ -1,0 +1,65 @@
+"""The journal's format. Script n takes a journal from version n to n + 1.
+
+A new journal runs them all, so the path that upgrades take is in daily use. A released script
+never changes: a change to the tables or to the stored state is a new script.
+"""
+
+APPLICATION_ID = int.from_bytes(b"Wolf")
+
+_VERSION_1 = """
+CREATE TABLE shops (id INTEGER PRIMARY KEY, shop TEXT NOT NULL);
+
+-- Accepted events. `fault` says why one was set aside.
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    received INTEGER NOT NULL,
+    event TEXT NOT NULL,
+    fault TEXT
+);
+
+-- The receipts of duplicates and of rejected events.
+CREATE TABLE refusals (id INTEGER PRIMARY KEY, received INTEGER NOT NULL, receipt TEXT NOT NULL);
+
+-- Each run of the core, over the events after the previous step's `last_event`.
+CREATE TABLE steps (
+    id INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    shop INTEGER NOT NULL,
+    last_event INTEGER NOT NULL,
+    search TEXT,
+    decision TEXT
+);
+
+-- The state after the newest step, and after a few older ones for an export to start from.
+CREATE TABLE states (
+    step INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    shop INTEGER NOT NULL,
+    last_event INTEGER NOT NULL,
+    state BLOB NOT NULL
+);
+
+-- Single values: the plan as it was published, and how far the clock has come.
+CREATE TABLE latest (name TEXT PRIMARY KEY, value NOT NULL);
+
+CREATE TABLE ledger (
+    id INTEGER PRIMARY KEY,
+    key TEXT NOT NULL UNIQUE,
+    value TEXT NOT NULL,
+    written INTEGER NOT NULL
+);
+
+-- `machine` is set for queues, and is '' for the plan, whose payload is in `latest`.
+CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL,
+    machine TEXT,
+    payload BLOB NOT NULL
+);
+CREATE UNIQUE INDEX retained ON outbox (machine) WHERE machine IS NOT NULL;
+
+-- What the process was doing each time that it died.
+CREATE TABLE deaths (id INTEGER PRIMARY KEY, activity TEXT NOT NULL, mark TEXT NOT NULL);
+"""
+
+MIGRATIONS = [_VERSION_1]

@@ -1,0 +1,1 @@
+"""The daemon's logic over a log, on a virtual clock."""

@@ -1,0 +1,49 @@
+"""Where the replay of an export starts, and whether it can repeat the live run."""
+
+from collections.abc import Collection
+from importlib.metadata import version
+
+from shopwolf.adapters.replay.log import Log, Warn
+from shopwolf.adapters.replay.parsing import Record
+from shopwolf.config.errors import InputError
+from shopwolf.config.shop import Shop
+from shopwolf.daemon import storage
+from shopwolf.daemon.state import State
+
+
+def starting_state(start: Record, shop: Shop) -> State:
+    try:
+        return storage.load(start.fields["state"], shop)
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"line {start.line}: the starting state cannot be read") from error
+
+
+def can_repeat(log: Log, shop: Shop, insisted: Collection[str], warn: Warn) -> bool:
+    """It can if the daemon ever ran with this shop. If not, the user is asking "what if".
+
+    Solver settings count only where `insisted` on, since the daemon may have had them as flags.
+    """
+    if log.start is None:
+        return False
+    differences = min((_differences(shop, live, insisted) for live in log.shops[::-1]), key=len)
+    if differences or log.edited:
+        what = ", ".join(differences) or "added events"
+        warn(f"this differs from the live run in {what}, so its events are decided anew")
+        return False
+    if (exporter := log.start.fields.get("version")) != version("shopwolf"):
+        warn(f"the log is from Shopwolf {exporter}, so this release may decide otherwise")
+    return True
+
+
+def _differences(given: Shop, live: Shop, insisted: Collection[str]) -> list[str]:
+    parts = [name for name in Shop.model_fields if name != "solver"]
+    return [name for name in parts if getattr(given, name) != getattr(live, name)] + [
+        f"solver.{name}"
+        for name in insisted
+        if name != "threads" and getattr(given.solver, name) != getattr(live.solver, name)
+    ]
+
+
+def on_threads(shop: Shop, threads: int) -> Shop:
+    """The number of threads is this host's affair, and changes no plan."""
+    return shop.model_copy(update={"solver": shop.solver.model_copy(update={"threads": threads})})
