@@ -1,0 +1,1 @@
+"""One log replayed under several policies, thresholds and seeds."""

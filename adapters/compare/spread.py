@@ -1,0 +1,54 @@
+"""Spreads runs over local processes or a Dask cluster. Outcomes come as they finish."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from multiprocessing import get_context
+
+from shopwolf.adapters.compare.runs import Outcome, Run, replay_run
+from shopwolf.config.errors import InputError
+from shopwolf.config.shop import Shop
+
+_CLUSTER_TIMEOUT_SECONDS = 10
+
+
+def locally(runs: Sequence[Run], shop: Shop, lines: Sequence[str], jobs: int) -> Iterator[Outcome]:
+    if (workers := min(jobs, len(runs))) == 1:
+        yield from (replay_run(run, shop, lines) for run in runs)
+        return
+    # A forked child would inherit the search's thread pool without its threads.
+    pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+    try:
+        futures = [pool.submit(replay_run, run, shop, lines) for run in runs]
+        yield from (future.result() for future in as_completed(futures))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(
+    runs: Sequence[Run], shop: Shop, lines: Sequence[str], address: str
+) -> Iterator[Outcome]:
+    """The workers need this release of Shopwolf, but no files: the shop and log are sent."""
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError("--scheduler: needs Dask: pip install 'shopwolf[dask]'") from error
+    try:
+        client = distributed.Client(address, timeout=_CLUSTER_TIMEOUT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f"--scheduler: {address!r} is no address like tcp://host:8786") from error
+    except OSError as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address}") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CLUSTER_TIMEOUT_SECONDS)
+        except TimeoutError as error:
+            raise ConnectionError(f"the Dask scheduler at {address} has no workers") from error
+        # As one text, so that Dask does not search every line for references to other tasks.
+        text = "\n".join(line.rstrip("\r\n") for line in lines)
+        futures = [client.submit(_replay_text, run, shop, text, pure=False) for run in runs]
+        loop = client.loop
+        yield from (future.result() for future in distributed.as_completed(futures, loop=loop))
+
+
+def _replay_text(run: Run, shop: Shop, text: str) -> Outcome:
+    return replay_run(run, shop, text.split("\n"))
