@@ -1,7 +1,8 @@
 """Arrivals, and due dates that a good plan can mostly meet.
 
-An ordinary order is promised what first come, first served would achieve, plus some slack. A rush
-order is promised a small multiple of what it needs alone, so it has to overtake.
+An ordinary order is promised about what first come, first served would achieve: mostly more, but
+sometimes less, so that sequence matters. A rush order is promised a small multiple of what it needs
+alone, so it has to overtake.
 """
 
 from random import Random
@@ -18,7 +19,8 @@ from shopwolf.solver.shift import fallback
 
 _RUSH_SHARE = 0.15
 _RUSH_LEAD = (1.5, 3.0)
-_SLACK = (0.1, 0.6)
+_USUAL_LEAD = (0.7, 1.6)
+_LEAST_LEAD = (1.2, 1.5)
 
 
 class Promise(NamedTuple):
@@ -46,10 +48,10 @@ class Office:
         instant = self._clock.advance(start, round(work))
         return instant + -instant % MINUTE
 
-    def rush_date(self, order: Order, now: int) -> int:
+    def rush_date(self, order: Order, now: int, lead: tuple[float, float] = _RUSH_LEAD) -> int:
         alone = fallback(Problem(self.shop, (order,), now, now))
         finish = finishes(alone)[order.id]
-        return max(finish, self.some_time(now, finish, _RUSH_LEAD))
+        return max(finish, self.some_time(now, finish, lead))
 
     def promises(self, demands: list[Demand]) -> list[Promise]:
         arrivals = sorted(self._arrivals(len(demands)))
@@ -66,8 +68,8 @@ class Office:
         ]
 
     def _usual(self, order: Order, finish: int) -> int:
-        lead = self._clock.between(order.release, finish)
-        return self.later(finish, lead * self.rng.uniform(*_SLACK))
+        soonest = self.rush_date(order, order.release, _LEAST_LEAD)
+        return max(soonest, self.some_time(order.release, finish, _USUAL_LEAD))
 
     def _arrivals(self, count: int) -> list[tuple[int, bool]]:
         """When each order comes, and whether it is a rush order."""
