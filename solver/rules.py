@@ -121,10 +121,10 @@ class Rules:
                 if fault := self._timing_fault(op) or self._changeover_fault(op, family):
                     yield f"{describe(op)}: {fault}"
                 last_presumed = op
-            if not is_fact or self.families is None:
-                family = self._family(op)
-            if last is None or op.end > last.end:
+            if last is None or op.end >= last.end:
                 last = op
+                if not is_fact or self.families is None:
+                    family = self._family(op)
 
     def _family(self, op: Operation) -> str | None:
         order = self.orders.get(op.order)
