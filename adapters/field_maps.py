@@ -10,6 +10,7 @@ from shopwolf.config.shop import Shop
 from shopwolf.config.sources import FieldMap
 from shopwolf.config.times import format_time, parse_time
 from shopwolf.config.values import is_blank, parse_id
+from shopwolf.daemon.envelopes import unwrap
 from shopwolf.daemon.events import STATED, Event, Rejection
 from shopwolf.daemon.fields import event_id
 from shopwolf.daemon.reading import read_event
@@ -24,6 +25,10 @@ def read_mapped(
     """The order's current state, or its cancellation. A rejection names the sender's field too."""
     if not isinstance(message, dict):
         return read_event(message, shop, received)
+    try:
+        message = unwrap(message)
+    except ValueError as error:
+        return Rejection(None, None, None, "malformed", str(error))
     paths = field_map.fields.model_dump(exclude_none=True)
     found = {ours: _follow(theirs, message) for ours, theirs in paths.items()}
     fields = {ours: value for ours, value in found.items() if value is not _ABSENT}

@@ -21,7 +21,7 @@ def decode(
     payload: bytes, topic_suffix: str | None, shop: ShopFile, received: int | None
 ) -> list[Event | Rejection]:
     """A message's events. An empty one, as clearing a retained message sends, has none."""
-    if not payload.strip():
+    if len(payload) <= limits.MESSAGE_BYTES and not payload.strip():
         return []
     try:
         value = parse_json(payload)
@@ -48,7 +48,7 @@ def interpret(
 def parse_json(payload: bytes | str, size_limit: int | None = limits.MESSAGE_BYTES) -> Any:
     """Parse JSON, or raise a `RefusalError` if it is too large, too deep or malformed."""
     if size_limit is not None and len(payload) > size_limit:
-        why = f"the message has {len(payload)} bytes, and the limit is {size_limit}"
+        why = f"the message has more than {size_limit} bytes, which is the limit"
         raise RefusalError("too_large", why)
     text = payload if isinstance(payload, str) else decode_text(payload, encoding="utf-8")
     try:

@@ -42,12 +42,14 @@ def override(data: dict[str, Any], flags: Mapping[str, Any]) -> dict[Key, str]:
         environment = EnvSettingsSource(_Environment)()
     except SettingsError as error:
         raise InputError(f"environment: {error}; a list or a table is written as JSON") from None
-    variables = {key: PREFIX + "__".join(key).upper() for key in _apply(data, environment)}
-    return {**variables, **dict.fromkeys(_apply(data, flags), "command line")}
+    variables = {
+        key: PREFIX + "__".join(map(str, key)).upper() for key in _apply(data, environment)
+    }
+    return variables | dict.fromkeys(_apply(data, flags), "command line")
 
 
-def _apply(data: dict[str, Any], layer: Mapping[str, Any]) -> list[tuple[str, ...]]:
-    keys: list[tuple[str, ...]] = []
+def _apply(data: dict[str, Any], layer: Mapping[str, Any]) -> list[Key]:
+    keys: list[Key] = []
     for name, value in layer.items():
         if not isinstance(value, Mapping):
             if value is not None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from shopwolf.adapters.files.encodings import decode_text
 from shopwolf.config.errors import InputError
 
-STANDARD_INPUT = "-"
+STANDARD_INPUT = STANDARD_OUTPUT = "-"
 _SNIFFED_CHARACTERS = 2_000
 
 
@@ -38,8 +38,12 @@ def as_text(
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Write text as UTF-8, and make the folder if it is missing."""
+    data = content.encode() if isinstance(content, str) else content
+    if str(path) == STANDARD_OUTPUT:
+        sys.stdout.buffer.write(data)
+        return
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        path.write_bytes(data)
     except (FileExistsError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
