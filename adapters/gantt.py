@@ -31,7 +31,8 @@ text{font:11px Inter,system-ui,sans-serif;fill:#1b2230}
 <pattern id="changeover" width="4" height="4" patternUnits="userSpaceOnUse"
  patternTransform="rotate(45)"><rect width="2" height="4" fill="#5b6577"/></pattern>
 <pattern id="breakdown" width="8" height="8" patternUnits="userSpaceOnUse">
-<path d="M0 0l8 8M8 0l-8 8" stroke="#c22f3a" stroke-opacity=".6"/></pattern></defs>"""
+<rect width="8" height="8" fill="#fdeeef" opacity=".8"/>
+<path d="M0 0l8 8M8 0l-8 8" stroke="#c22f3a" stroke-opacity=".45"/></pattern></defs>"""
 
 
 class _Sheet:

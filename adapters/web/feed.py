@@ -60,7 +60,7 @@ def _describe(snapshot: Snapshot, now: int) -> dict[str, Any]:
     return {
         **backdrop(snapshot.shop, min(start, now), max(end, now)),
         "plan": plan,
-        "previous": snapshot.previous_plan and snapshot.previous_plan["operations"],
+        "previous": snapshot.previous_plan,
         "decisions": snapshot.decisions[-RECENT_DECISIONS:],
         "front": snapshot.front,
     }

@@ -24,6 +24,20 @@ export function ticks({ view, start, end }) {
   return { days, hours };
 }
 
+/** The due dates on screen. Orders that share one fan out to its left, late ones on top. */
+export function dueMarks({ model, view, start, end }) {
+  const orders = [...model.orders.values()]
+    .filter(({ due, state }) => state !== "cancelled" && due >= start && due <= end)
+    .sort((a, b) => b.due - a.due || b.late - a.late);
+  let behind = 0;
+  const marks = orders.map((order, index) => {
+    behind = orders[index - 1]?.due === order.due ? behind + 1 : 0;
+    const others = orders[index + 1]?.due === order.due;
+    return { order, x: view.x(order.due) - 7 * Math.min(behind, 5), named: !behind, others };
+  });
+  return marks.reverse();
+}
+
 export function paintAxis(scene, { days, hours }) {
   const { pen, view, theme } = scene;
   pen.fillStyle = theme.card;
@@ -34,11 +48,11 @@ export function paintAxis(scene, { days, hours }) {
   pen.font = `10px ${theme.font}`;
   pen.fillStyle = theme.quiet;
   const nowX = view.x(scene.now);
-  let free = 0;
+  let free = 16;
   for (const time of hours) {
     const x = view.x(time);
-    if (x < free || (x > nowX - 52 && x < nowX + 18)) continue;
-    pen.fillText(timeOfDay(time), x + 2, 29);
+    if (x < free || x > view.width - 16 || Math.abs(x - nowX) < 34) continue;
+    pen.fillText(timeOfDay(time), x - 14, 29);
     free = x + TICK_ROOM - 6;
   }
   paintCycleEnd(scene);
@@ -55,7 +69,7 @@ function paintDays({ pen, view, theme }, days) {
     const [x, next] = [Math.max(0, view.x(time)), view.x(days[index + 1])];
     const name = wide && next - x < 68 ? day(time).split(" ", 2).join(" ") : day(time);
     const width = pen.measureText(name).width + 8;
-    if (x < free || (wide && next - x < width)) return;
+    if (x < free || x + width > view.width || (wide && next - x < width)) return;
     pen.fillStyle = theme.edge;
     if (x > 0) pen.fillRect(Math.round(x), 5, 1, 13);
     pen.fillStyle = theme.ink;
@@ -90,7 +104,7 @@ function paintCycleEnd({ pen, view, theme, height, model }) {
 /** A diamond for each order, named where there is room. A missed date is a triangle. */
 function paintDueDates({ pen, view, theme, dues, selected }) {
   pen.font = `500 10px ${theme.font}`;
-  dues.forEach(({ order, x }, index) => {
+  dues.forEach(({ order, x, named, others }, index) => {
     const room = (dues[index + 1]?.x ?? view.width) - x - 16;
     pen.globalAlpha = selected && selected !== order ? 0.25 : 1;
     pen.fillStyle = order.colour;
@@ -100,9 +114,10 @@ function paintDueDates({ pen, view, theme, dues, selected }) {
     const mark = new Path2D(`M${x} ${DUE_ROW}${shape}`);
     pen.fill(mark);
     pen.stroke(mark);
-    if (room < 10 || pen.measureText(order.id).width > room) return;
+    const name = others ? `${order.id} and more` : order.id;
+    if (!named || room < 10 || pen.measureText(name).width > room) return;
     pen.fillStyle = order.late ? theme.bad : theme.quiet;
-    pen.fillText(order.id, x + 8, DUE_ROW + 0.5);
+    pen.fillText(name, x + 8, DUE_ROW + 0.5);
   });
   pen.globalAlpha = 1;
 }

@@ -3,6 +3,7 @@
 const FADED = 0.16;
 const PAST = 0.5;
 const DETAILED = 5; // pixels; a narrower bar is a plain rectangle, which keeps thousands smooth
+const AIR = [14, 7, 0]; // spare pixels that each label wants, from the longest to the shortest
 
 const labelsOf = new WeakMap();
 
@@ -20,12 +21,14 @@ export function visibleBars(scene) {
     for (const op of order.operations) {
       if (op.end < scene.start || (op.changeover ?? op.start) > scene.end) continue;
       const bar = boxOf(scene, op);
-      if (op.was && scene.slide > 0) {
+      const sliding = op.was && scene.slide > 0;
+      if (sliding) {
         const from = boxOf(scene, op.was);
         for (const side of ["x", "y", "width"]) bar[side] += (from[side] - bar[side]) * scene.slide;
       }
       if (bar.y + bar.height < 0 || bar.y > scene.height) continue;
       bar.op = op;
+      bar.pieces = sliding || op.stints.length === 1 ? [bar] : op.stints.map((stint) => boxOf(scene, stint));
       bar.strength = strengthOf(op, scene);
       bars.push(bar);
     }
@@ -39,32 +42,44 @@ function strengthOf(op, { selected, showMoves, now }) {
   return op.end <= now ? PAST : 1;
 }
 
+/** An operation that pauses is drawn in pieces, with a thread between them. */
 export function paintBars(scene, bars) {
   const { pen } = scene;
   let colour = null;
-  for (const { op, x, y, width, height, strength } of bars) {
+  for (const { op, pieces, strength } of bars) {
     pen.globalAlpha = strength;
     if (colour !== op.order.colour) pen.fillStyle = colour = op.order.colour;
-    if (width < DETAILED) {
-      pen.fillRect(x, y, Math.max(width - 0.3, 0.6), height);
-    } else {
-      pen.beginPath();
-      pen.roundRect(x + 0.5, y, width - 1, height, 3);
-      pen.fill();
-    }
+    pieces.forEach((piece, index) => {
+      const { x, y, width, height } = piece;
+      const pause = (pieces[index + 1]?.x ?? -Infinity) - x - width;
+      if (pause > 0) pen.fillRect(x + width - 0.5, y + height / 2 - 1.5, pause + 1, 3);
+      if (width < DETAILED) pen.fillRect(x, y, Math.max(width - 0.3, 0.6), height);
+      else outline(pen, piece, 0).fill();
+    });
   }
   paintChangeovers(scene, bars);
   paintMarks(scene, bars);
   pen.globalAlpha = 1;
 }
 
-function paintChangeovers({ pen, view, theme, slide }, bars) {
+function outline(pen, { x, y, width, height }, inset) {
+  pen.beginPath();
+  pen.roundRect(x + 0.5 + inset, y + inset, width - 1 - 2 * inset, height - 2 * inset, 3);
+  return pen;
+}
+
+const widest = (pieces) => pieces.reduce((a, b) => (b.width > a.width ? b : a));
+
+function paintChangeovers(scene, bars) {
+  const { pen, theme, slide } = scene;
   pen.fillStyle = theme.changeover;
-  for (const { op, x, y, height, strength } of bars) {
-    if (op.changeover === null || (op.was && slide > 0)) continue;
-    const left = Math.max(-8, view.x(op.changeover));
-    pen.globalAlpha = strength;
-    if (x - left >= 1) pen.fillRect(left, y + height / 2 - 4, x - left, 8);
+  for (const { op, strength } of bars) {
+    if (op.was && slide > 0) continue;
+    for (const stint of op.changeoverStints) {
+      const { x, y, width, height } = boxOf(scene, stint);
+      pen.globalAlpha = strength;
+      if (width >= 1) pen.fillRect(x, y + height / 2 - 5, width, 10);
+    }
   }
 }
 
@@ -73,16 +88,18 @@ function paintMarks({ pen, theme }, bars) {
   pen.strokeStyle = theme.ink;
   pen.lineWidth = 1.25;
   pen.fillStyle = theme.bad;
-  for (const { op, x, y, width, height, strength } of bars) {
+  for (const { op, pieces, strength } of bars) {
+    const late = op.order.late && op.end > op.order.due;
+    if (!late && !op.added) continue;
     pen.globalAlpha = strength;
-    if (op.order.late && op.end > op.order.due) pen.fillRect(x, y + height - 3, width, 3);
-    if (!op.added || width < DETAILED) continue;
-    pen.beginPath();
-    pen.roundRect(x + 1, y + 0.5, width - 2, height - 1, 3);
-    pen.stroke();
+    for (const piece of pieces) {
+      if (late) pen.fillRect(piece.x, piece.y + piece.height - 3, piece.width, 3);
+      if (op.added && piece.width >= DETAILED) outline(pen, piece, 0.5).stroke();
+    }
   }
   pen.fillStyle = theme["bar-ink"];
-  for (const { op, x, y, width, strength } of bars) {
+  for (const { op, pieces, strength } of bars) {
+    const { x, y, width } = widest(pieces);
     if (!op.was || width < DETAILED) continue;
     pen.globalAlpha = 0.8 * strength;
     pen.beginPath();
@@ -96,14 +113,15 @@ function paintMarks({ pen, theme }, bars) {
 /** Each bar gets the longest that fits: order and batch, the order, or the end of its number. */
 export function paintLabels({ pen, theme }, bars) {
   pen.font = `500 10.5px ${theme.font}`;
-  for (const { op, x, y, width, height, strength } of bars) {
-    const room = width + Math.min(0, x) - 3;
+  for (const { op, pieces, strength } of bars) {
+    const { x, y, width, height } = widest(pieces);
+    const room = width + Math.min(0, x) - 2;
     if (room < 7 || strength === FADED) continue;
-    const label = labels(pen, op).find((candidate) => candidate.width <= room);
+    const label = labels(pen, op).find((candidate) => candidate.width + candidate.air <= room);
     if (!label) continue;
     pen.fillStyle = strength === 1 ? theme["bar-ink"] : theme.ink;
     pen.globalAlpha = strength === 1 ? 1 : 0.75;
-    const indent = Math.min(5, 1.5 + (room - label.width) / 2);
+    const indent = Math.min(5, 1 + (room - label.width) / 2);
     pen.fillText(label.text, Math.max(0, x) + indent, y + height / 2 + 0.5);
   }
   pen.globalAlpha = 1;
@@ -113,7 +131,8 @@ function labels(pen, op) {
   if (!labelsOf.has(op)) {
     const { id } = op.order;
     const texts = [`${id} · ${op.batch}`, id, id.match(/[\p{L}\p{N}]{1,4}$/u)?.[0] ?? id];
-    labelsOf.set(op, texts.map((text) => ({ text, width: pen.measureText(text).width })));
+    const measured = (text, index) => ({ text, width: pen.measureText(text).width, air: AIR[index] });
+    labelsOf.set(op, texts.map(measured));
   }
   return labelsOf.get(op);
 }

@@ -1,11 +1,16 @@
 // A colour for each order, and the theme's colours for the canvas.
 
+// Lightness, chroma and hue. These are picked to differ most; further ones lie a golden angle apart.
+const FIRST = [
+  "0.77 0.12 255", "0.81 0.125 58", "0.82 0.125 155", "0.78 0.115 305", "0.9 0.135 98", "0.87 0.08 205",
+  "0.77 0.125 10", "0.72 0.095 190", "0.89 0.06 340", "0.72 0.075 70", "0.84 0.025 260", "0.74 0.135 125",
+];
 const TONES = ["0.82 0.095", "0.75 0.115", "0.88 0.075"];
 const INKS = "card band rule edge ink quiet closed bar-ink accent bad bad-wash".split(" ");
 
 let slots = new Map();
 
-/** An order keeps its colour while it is in the plan. Hues lie a golden angle apart. */
+/** An order keeps its colour while it is in the plan. */
 export function orderColours(ids) {
   slots = new Map(ids.filter((id) => slots.has(id)).map((id) => [id, slots.get(id)]));
   const taken = new Set(slots.values());
@@ -14,7 +19,8 @@ export function orderColours(ids) {
     while (taken.has(free)) free += 1;
     if (!slots.has(id)) slots.set(id, free++);
     const slot = slots.get(id);
-    return `oklch(${TONES[slot % TONES.length]} ${((255 + slot * 137.508) % 360).toFixed(1)})`;
+    const hue = ((slot * 137.508) % 360).toFixed(1);
+    return `oklch(${FIRST[slot] ?? `${TONES[slot % TONES.length]} ${hue}`})`;
   });
 }
 

@@ -12,7 +12,8 @@ export const MODES = {
   repair: "Repair",
 };
 const TRIGGERS = { start: "start", event: "orders", cycle: "cycle end", floor: "floor", request: "request" };
-const TERMS = [["Order"], ["Level"], ["α", "number"], ["β", "number"], ["W", "number"]];
+const TERMS = [["Order"], ["Level"], ["α", "number"], ["β", "number"], ["Work W", "number"]];
+const FEW_TERMS = 3;
 const MOST_TERMS = 50;
 
 /** The threshold's mark is always in the middle, so that gauges compare at a glance. */
@@ -84,11 +85,9 @@ function terms({ terms: all, remaining_hours: remaining }) {
     .map((term) => [term.order, term.level, figure(term.alpha), figure(term.beta, 3), hours(term.work_hours)]);
   return el(
     "details",
-    {},
-    el("summary", {}, `${count(all.length, "term")} of S`),
+    { open: all.length <= FEW_TERMS ? "" : undefined },
+    el("summary", {}, `${count(all.length, "term")}: S = Σ α·β·W / ${hours(remaining ?? 0)} left`),
     table(TERMS, rows),
     all.length > MOST_TERMS && el("p", { class: "quiet" }, `and ${all.length - MOST_TERMS} more`),
-    remaining !== null &&
-      el("p", { class: "quiet" }, `S = Σ α β W / T, with T = ${hours(remaining)} of work time left`),
   );
 }

@@ -27,6 +27,15 @@ export function fill(node, ...children) {
   if (key) node.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
+/** Swap only the children that differ, so that a ticking clock does not disturb a reader. */
+export function refresh(node, children) {
+  children.forEach((child, index) => {
+    const old = node.children[index];
+    if (!old) node.append(child);
+    else if (!old.isEqualNode(child)) old.replaceWith(child);
+  });
+}
+
 /** Set text only if it differs, so that a screen reader does not repeat it. */
 export function write(node, text) {
   if (node.textContent !== text) node.textContent = text;
@@ -42,7 +51,7 @@ export function offer(select, choices) {
 export const swatch = (order) => el("i", { class: "swatch", style: { background: order.colour } });
 
 export function meter(share, ...marks) {
-  const width = `${100 * Math.min(1, Math.max(0, share))}%`;
+  const width = `${(100 * Math.min(1, Math.max(0, share))).toFixed(1)}%`;
   return el("span", { class: "meter", "aria-hidden": true }, el("i", { style: { width } }), marks);
 }
 

@@ -1,5 +1,7 @@
 // Times and figures as text. Every time is in the shop's zone, wherever the browser is.
 
+import { now } from "./store.js";
+
 export const MINUTE = 60;
 export const HOUR = 3600;
 export const DAY = 86400;
@@ -40,14 +42,22 @@ const wallDate = (time) => new Date(toWall(time) * 1000);
 /** "2026-03-02T08:00", as a date input wants it. */
 export const inputTime = (time) => wallDate(time).toISOString().slice(0, 16);
 export const timeOfDay = (time) => inputTime(time).slice(11);
-export const year = (time) => wallDate(time).getUTCFullYear();
+const year = (time) => wallDate(time).getUTCFullYear();
 
 export function day(time) {
   const date = wallDate(time);
   return `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 }
 
-export const moment = (time) => (time === null ? "–" : `${day(time)} ${timeOfDay(time)}`);
+/** The day, with its year where that could be in doubt. */
+const dated = (time) => (Math.abs(time - now()) < 150 * DAY ? day(time) : `${day(time)} ${year(time)}`);
+
+export const moment = (time) => (time === null ? "–" : `${dated(time)} ${timeOfDay(time)}`);
+export const fullMoment = (time) => `${day(time)} ${year(time)} ${timeOfDay(time)}`;
+
+/** An order due on a date is due at that day's end, and is shown under that day. */
+export const deadline = (time) =>
+  time !== null && toWall(time) % DAY === 0 ? `${dated(time - 1)} 24:00` : moment(time);
 
 export const period = (start, end) =>
   `${moment(start)} – ${day(start) === day(end) ? timeOfDay(end) : moment(end)}`;
@@ -56,7 +66,7 @@ export const figure = (value, digits = 1) =>
   value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
 export const hours = (value) => `${figure(value)} h`;
-export const percent = (ratio) => `${figure(100 * ratio, ratio < 10 ? 1 : 0)} %`;
+export const percent = (ratio) => `${figure(100 * ratio).replace(/\.0$/, "")} %`;
 export const count = (number, noun) => `${figure(number, 0)} ${noun}${number === 1 ? "" : "s"}`;
 
 export function duration(seconds) {

@@ -2,7 +2,7 @@
 
 import { eventId, post } from "./api.js";
 import { byId, el, fill, offer } from "./dom.js";
-import { HOUR, count, duration, inputTime, instant, moment, some } from "./format.js";
+import { HOUR, count, deadline, duration, inputTime, instant, moment, some } from "./format.js";
 import { board, update } from "./store.js";
 
 const TOAST_MS = 5000;
@@ -19,7 +19,7 @@ const KINDS = {
     fields: ["due"],
     title: (order) => `Expedite ${order.id}`,
     hint: (order) =>
-      `${order.due ? `Due ${moment(order.due)}` : "No due date"}, ` +
+      `${order.due ? `Due ${deadline(order.due)}` : "No due date"}, ` +
       (order.finish ? `planned to finish ${moment(order.finish)}.` : "not placed yet."),
     button: "Expedite order",
   },

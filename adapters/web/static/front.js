@@ -54,7 +54,7 @@ function plot(front, measure) {
       { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": caption },
       grid(x, y),
       front.filter((point) => point !== chosen).map(dot),
-      chosen && [dot(chosen), flag(centre(chosen))],
+      chosen && [flag(centre(chosen)), dot(chosen)],
     ),
     el("p", { class: "caption" }, caption, chosen && ` Chosen: ${facts(chosen)}.`),
   ];

@@ -101,9 +101,9 @@ export class Gantt {
   }
 
   #load() {
-    const { plan, lanes, moved } = board.model;
+    const { plan, previous, lanes, moved } = board.model;
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    if (plan.revision - 1 === this.#revision && moved.length && !calm) {
+    if (previous?.revision === this.#revision && moved.length && !calm) {
       this.#replanned = performance.now();
     }
     this.#revision = plan.revision;
@@ -122,9 +122,8 @@ export class Gantt {
 
   #followClock() {
     const { view } = this;
-    const x = view.x(now());
-    const workAhead = !board.model.operations.length || board.model.operations.at(-1).start > view.timeAt(view.width);
-    if (!this.steered && x > 0.85 * view.width && workAhead) this.goToNow();
+    const moreAhead = (board.model.operations.at(-1)?.start ?? Infinity) > view.timeAt(view.width);
+    if (!this.steered && moreAhead && view.x(now()) > 0.85 * view.width) this.goToNow();
     if (Math.abs(view.x(now()) - this.#nowX) >= 0.5) this.redraw();
   }
 

@@ -20,11 +20,19 @@ function report(tone, name, alarm = "") {
   document.body.classList.toggle("stale", tone === "bad");
 }
 
+/** A revision that replans nothing must not wipe out what the last replan moved. */
+function modelOf(content) {
+  const { plan } = content;
+  const shown = board.model?.plan.revision;
+  const calm = plan.mode === "none" && [0, 1].includes(plan.revision - shown);
+  return buildModel({ ...content, previous: (calm && board.model.previous) || content.previous });
+}
+
 function connected({ content, now, speed, writing, ready, version: latest }) {
-  update({ clock: clockAt(now, speed), writing, model: content ? buildModel(content) : board.model });
+  update({ clock: clockAt(now, speed), writing, model: content ? modelOf(content) : board.model });
   version = latest;
   const readOnly = writing === "closed";
-  write(byId("new-order"), readOnly ? "Quote an order" : "Quote or insert order");
+  write(byId("new-order"), readOnly ? "Quote" : "Quote / insert");
   if (ready) return report("good", readOnly ? "● Live, read-only" : "● Live");
   const cause = "The daemon is starting or cannot reach its broker, so orders sent over MQTT are not arriving.";
   report("warn", "▲ Not ready", cause);

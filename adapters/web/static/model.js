@@ -5,12 +5,12 @@ import { instant, useZone } from "./format.js";
 
 const keyOf = (op) => JSON.stringify([op.order, op.batch, op.stage]);
 
-/** `previous` holds the operations of the revision before, or null if that is not known. */
+/** Moves are counted against `previous`, an earlier revision with its operations, if known. */
 export function buildModel({ shop, plan, previous, decisions, front, closed }) {
   useZone(shop.timezone);
   const lanes = buildLanes(shop, plan, closed);
   const orders = buildOrders(plan);
-  const before = new Map((previous ?? []).map((op) => [keyOf(op), op]));
+  const before = new Map((previous?.operations ?? []).map((op) => [keyOf(op), op]));
   const operations = plan.operations
     .filter((op) => lanes.has(op.machine))
     .map((op) => {
@@ -28,12 +28,15 @@ export function buildModel({ shop, plan, previous, decisions, front, closed }) {
     })
     .sort((a, b) => a.start - b.start);
   for (const op of operations) {
+    op.stints = stintsOf(op);
+    op.changeoverStints = op.changeover ? stintsOf({ ...op, start: op.changeover, end: op.start }) : [];
     op.lane.operations.push(op);
     op.order.operations.push(op);
   }
   return {
     shop,
     plan,
+    previous,
     decisions,
     front,
     closed,
@@ -51,6 +54,20 @@ const placeOf = (op, lanes) => ({
   start: instant(op.start),
   end: instant(op.end),
 });
+
+/** The stretches in which a machine is at work. Only reported overtime can lie in none. */
+function stintsOf({ lane, start, end }) {
+  const pauses = [...lane.closed, ...lane.outages]
+    .filter((pause) => pause.start < end && pause.end > start)
+    .sort((a, b) => a.start - b.start);
+  const stints = [];
+  let from = start;
+  for (const pause of [...pauses, { start: end, end }]) {
+    if (from < pause.start) stints.push({ lane, start: from, end: pause.start });
+    from = Math.max(from, pause.end);
+  }
+  return stints.length ? stints : [{ lane, start, end }];
+}
 
 function buildLanes(shop, plan, closed) {
   const lanes = new Map();
@@ -93,6 +110,8 @@ export function stateAt(order, time, shop) {
   if (order.finish !== null && order.finish <= time) return "finished";
   return order.operations[0]?.start < time ? "running" : order.state;
 }
+
+export const isOpen = (state) => state !== "finished" && state !== "cancelled";
 
 export const outageAt = (lane, time) =>
   lane.outages.find(({ start, end }) => start <= time && time < end);

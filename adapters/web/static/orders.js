@@ -1,9 +1,9 @@
 // The table of orders, those that need the planner first.
 
 import { byId, el, fill, swatch } from "./dom.js";
-import { HOUR, count, duration, figure, moment } from "./format.js";
+import { HOUR, count, deadline, duration, figure, moment } from "./format.js";
 import { openForm } from "./forms.js";
-import { stateAt } from "./model.js";
+import { isOpen, stateAt } from "./model.js";
 import { board, now, toggleOrder, watch } from "./store.js";
 
 const PAGE = 50;
@@ -17,7 +17,7 @@ const STATES = {
 };
 const LATE_RANK = 2;
 
-const isOpen = (state) => state !== "finished" && state !== "cancelled";
+const isOverdue = ({ due, finish }) => finish === null && due !== null && due < now();
 const rank = ({ order, state }) =>
   Math.min(STATES[state].rank, order.late && isOpen(state) ? LATE_RANK : Infinity);
 const byUrgency = (a, b) =>
@@ -31,7 +31,7 @@ export function mountOrders(gantt) {
     const { orders, shop } = board.model;
     return [...orders.values()].map((order) => ({ order, state: stateAt(order, now(), shop) }));
   }
-  const statesOf = (entries) => entries.map(({ state }) => state).join();
+  const statesOf = (entries) => entries.map(({ order, state }) => state + isOverdue(order)).join();
 
   function show() {
     const entries = current();
@@ -61,7 +61,7 @@ function rows({ order, state }, gantt) {
   const selected = board.selected === order.id;
   const { label, tone, note = order.late && order.reason } = STATES[state];
   const looks = `${state} ${selected ? "selected" : ""}`;
-  const onclick = () => select(order, gantt);
+  const onclick = (event) => select(order, gantt, event.detail > 0);
   const name = { class: "plain", "data-key": `select ${order.id}`, "aria-pressed": selected, onclick };
   return [
     el(
@@ -71,7 +71,7 @@ function rows({ order, state }, gantt) {
       el("td", { class: "product" }, order.product),
       el("td", { class: "number", "data-label": "Pieces" }, figure(order.quantity, 0)),
       el("td", { class: "state" }, el("span", { class: `badge ${tone}` }, label)),
-      el("td", { "data-label": "Due" }, moment(order.due)),
+      el("td", { "data-label": "Due" }, deadline(order.due)),
       el("td", { "data-label": "Finish" }, moment(order.finish)),
       el("td", {}, state !== "cancelled" && againstDue(order)),
       el("td", { class: "actions" }, isOpen(state) && board.writing !== "closed" && actions(order)),
@@ -80,13 +80,18 @@ function rows({ order, state }, gantt) {
   ];
 }
 
-function select(order, gantt) {
+/** A click also brings the chart back into view. A key does not, as the focus would be lost to sight. */
+function select(order, gantt, clicked) {
   toggleOrder(order.id);
   const next = order.operations.find(({ end }) => end > now()) ?? order.operations[0];
-  if (board.selected === order.id && next) gantt.reveal(next);
+  if (board.selected !== order.id || !next) return;
+  gantt.reveal(next);
+  if (clicked) byId("plan").scrollIntoView({ block: "nearest" });
 }
 
-function againstDue({ late, lateHours, due, finish }) {
+function againstDue(order) {
+  const { late, lateHours, due, finish } = order;
+  if (isOverdue(order)) return el("b", { class: "bad" }, "▲ overdue");
   if (late) return el("b", { class: "bad" }, `▲ ${duration(lateHours * HOUR)} late`);
   if (due === null || finish === null) return null;
   return el("span", { class: "quiet" }, due > finish ? `${duration(due - finish)} early` : "on time");

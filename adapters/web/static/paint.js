@@ -1,24 +1,21 @@
 // One frame of the chart, back to front.
 
-import { paintAxis, ticks } from "./axis.js";
+import { dueMarks, paintAxis, ticks } from "./axis.js";
 import { boxOf, paintBars, paintLabels, visibleBars } from "./bars.js";
 import { paintMoves, paintRoute } from "./traces.js";
 
 /** Paint a scene, and return what the pointer can hit in it. */
 export function paint(given) {
-  const { pen, view, model } = given;
+  const { pen, view } = given;
   const scene = { ...given, start: view.timeAt(0), end: view.timeAt(view.width) };
-  scene.dues = [...model.orders.values()]
-    .filter(({ due, state }) => state !== "cancelled" && due >= scene.start && due <= scene.end)
-    .map((order) => ({ order, x: view.x(order.due) }))
-    .sort((a, b) => a.x - b.x);
+  scene.dues = dueMarks(scene);
   const [bars, marks] = [visibleBars(scene), ticks(scene)];
   pen.textBaseline = "middle";
   paintGround(scene, marks);
-  paintBars(scene, bars);
   paintClosedHours(scene);
-  paintLabels(scene, bars);
   const outages = paintBreakdowns(scene);
+  paintBars(scene, bars);
+  paintLabels(scene, bars);
   paintRoute(scene);
   paintMoves(scene, bars);
   paintAxis(scene, marks);
@@ -43,11 +40,9 @@ function paintGround({ pen, view, theme, model, top, laneHeight, height }, { day
   pen.globalAlpha = 1;
 }
 
-/** Laid over the bars, so that an operation pales where it pauses. */
 function paintClosedHours(scene) {
   const { pen, theme, model, start, end } = scene;
   pen.fillStyle = theme.closed;
-  pen.globalAlpha = 0.78;
   for (const lane of model.lanes) {
     for (const span of lane.closed) {
       if (span.end < start || span.start > end) continue;
@@ -55,7 +50,6 @@ function paintClosedHours(scene) {
       pen.fillRect(x, y - 3, width, scene.laneHeight);
     }
   }
-  pen.globalAlpha = 1;
 }
 
 function paintBreakdowns(scene) {
@@ -66,7 +60,7 @@ function paintBreakdowns(scene) {
   pen.strokeStyle = theme.bad;
   pen.lineWidth = 1;
   for (const { x, y, width, height } of boxes) {
-    for (const [fill, alpha] of [[theme["bad-wash"], 0.85], [theme.breakdown, 0.55]]) {
+    for (const [fill, alpha] of [[theme["bad-wash"], 1], [theme.breakdown, 0.5]]) {
       pen.fillStyle = fill;
       pen.globalAlpha = alpha;
       pen.fillRect(x, y, width, height);

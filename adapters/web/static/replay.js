@@ -14,17 +14,21 @@ const slider = byId("step");
 let player = null;
 
 /** Revisions share most of their orders and operations, so each row is stored once. */
-const unpack = (indices) => indices.map((index) => rows[index]);
+const unpack = (plan) =>
+  plan && {
+    ...plan,
+    orders: plan.orders.map((index) => rows[index]),
+    operations: plan.operations.map((index) => rows[index]),
+  };
 
 function show(index) {
-  const packed = plans[index];
-  const plan = { ...packed, orders: unpack(packed.orders), operations: unpack(packed.operations) };
+  const plan = unpack(plans[index]);
   const sofar = ({ revision }) => revision <= plan.revision;
   const model = buildModel({
     shop,
     closed,
     plan,
-    previous: index > 0 ? unpack(plans[index - 1].operations) : null,
+    previous: unpack(plans[index - 1]),
     decisions: decisions.filter(sofar).slice(-RECENT_DECISIONS),
     front: fronts.findLast(sofar)?.points ?? [],
   });

@@ -1,22 +1,24 @@
 // The masthead's name and clock, and the row of headline figures.
 
-import { MODES, gauge } from "./decisions.js";
-import { byId, el, fill, meter } from "./dom.js";
-import { count, day, duration, figure, hours, moment, percent, timeOfDay, year } from "./format.js";
+import { gauge } from "./decisions.js";
+import { byId, el, fill, meter, refresh } from "./dom.js";
+import { count, duration, figure, fullMoment, hours, moment, percent } from "./format.js";
 import { board, now, watch } from "./store.js";
 
 export function mountSummary() {
   watch(["model"], () => {
     byId("shop-name").textContent = board.model.shop.name;
+    byId("downloads").hidden = board.model.plan.revision === 0;
     document.title = `${board.model.shop.name} · Shopwolf`;
   });
   watch(["model", "clock"], () => {
     const { model, clock } = board;
     const time = now();
     const pace = clock.speed > 1 && ` · ${figure(clock.speed, 0)}× speed`;
-    fill(byId("clock"), `${day(time)} ${year(time)} `, el("b", {}, timeOfDay(time)), pace);
+    fill(byId("clock"), el("b", {}, fullMoment(time)), pace);
     byId("clock").title = `Time in ${model.shop.timezone}`;
-    fill(byId("summary"), [cycle, punctuality, unplaced, makespan, degree].map((of) => of(model, time)));
+    const tiles = [cycle, punctuality, unplaced, makespan, degree];
+    refresh(byId("summary"), tiles.map((make) => make(model, time)));
   });
 }
 
@@ -43,7 +45,7 @@ function punctuality({ orders, plan }) {
   const late = placed.filter((order) => order.late).length;
   if (!placed.length) return tile("On time", "–", "No order is placed");
   const tardiness = `${late} late · tardiness ${hours(plan.objectives.tardiness_hours)}`;
-  const note = late ? el("span", { class: "bad" }, `▲ ${tardiness}`) : "No order is late";
+  const note = late ? el("span", { class: "bad" }, `▲ ${tardiness}`) : "All placed orders";
   return tile("On time", `${placed.length - late} of ${placed.length}`, note);
 }
 
@@ -68,5 +70,5 @@ function degree({ decisions }) {
   const last = decisions.findLast(({ s, terms }) => s !== null && terms.length);
   if (!last) return tile(name, "–", "No disturbance yet");
   const note = `${last.s > last.threshold ? "Above" : "Within"} the ${percent(last.threshold)} threshold`;
-  return tile(name, percent(last.s), `${note} · ${MODES[last.mode]}`, { beside: gauge(last) });
+  return tile(name, percent(last.s), note, { beside: gauge(last) });
 }

@@ -3,7 +3,8 @@
 import { MODES } from "./decisions.js";
 import { byId, fill, swatch, write } from "./dom.js";
 import { count } from "./format.js";
-import { board, update, watch } from "./store.js";
+import { isOpen, stateAt } from "./model.js";
+import { board, now, update, watch } from "./store.js";
 import { standstills } from "./viewport.js";
 
 const ZOOM_STEP = 1.6;
@@ -29,14 +30,19 @@ export function mountToolbar(gantt) {
   for (const [id, act] of Object.entries(actions)) byId(id).onclick = () => board.model && act();
 
   watch(["model"], () => {
-    const { plan, moved, added, orders } = board.model;
-    const changes = `${count(moved.length, "operation")} moved, ${added.length} new`;
+    const { plan, previous, moved, added } = board.model;
+    const since = previous?.revision < plan.revision - 1 ? ` since revision ${previous.revision}` : "";
     const changed = moved.length + added.length > 0;
+    const news = added.length ? `, ${added.length} new` : "";
+    const changes = `${count(moved.length, "operation")} moved${news}${since}`;
     const facts = [`Revision ${plan.revision}`, MODES[plan.mode], changed && changes];
     write(byId("revision"), plan.revision ? facts.filter(Boolean).join(" · ") : "");
-    byId("show-moves").disabled = !changed && !gantt.showMoves;
+    byId("show-moves").hidden = !changed && !gantt.showMoves;
     byId("fold").hidden = !standstills(board.model).length;
-    byId("empty").hidden = orders.size > 0;
+  });
+  watch(["model", "clock"], () => {
+    const { orders, shop } = board.model;
+    byId("empty").hidden = [...orders.values()].some((order) => isOpen(stateAt(order, now(), shop)));
   });
   watch(["model", "selected"], () => {
     const [order, button] = [board.model.orders.get(board.selected), byId("unselect")];

@@ -1,7 +1,7 @@
 // The facts about what is pointed at in the chart.
 
 import { byId, el, fill, swatch } from "./dom.js";
-import { count, duration, HOUR, moment, period } from "./format.js";
+import { HOUR, count, deadline, duration, moment, period } from "./format.js";
 
 const lateness = (order) =>
   order.late && ["Late", [`by ${duration(order.lateHours * HOUR)}.`, order.reason].join(" ")];
@@ -25,8 +25,8 @@ export function describe({ op, outage, order = op?.order }) {
     op?.changeover && ["Changeover", `from ${moment(op.changeover)}`],
     op ? ["Runs", period(op.start, op.end)] : ["Finish", moment(order.finish)],
     op && movement(op),
-    op?.added && ["New", "in this revision"],
-    order.due && ["Due", moment(order.due)],
+    op?.added && ["New", "placed by the last replan"],
+    order.due && ["Due", deadline(order.due)],
     lateness(order),
   ];
   const heading = op ? `${order.id}, batch ${op.batch}` : order.id;

@@ -1,7 +1,7 @@
 // What each machine does next, as sheets to print. An open list does not change under its reader.
 
 import { byId, el, fill, offer, table } from "./dom.js";
-import { figure, moment, year } from "./format.js";
+import { figure, fullMoment, moment } from "./format.js";
 import { outageAt } from "./model.js";
 import { board, now } from "./store.js";
 
@@ -33,7 +33,7 @@ function showSheets() {
 function sheet(lane, time) {
   const { shop, plan } = board.model;
   const rows = lane.operations.filter(({ end }) => end > time).map(row);
-  const stamp = `${shop.name} · revision ${plan.revision} · as of ${moment(time)}, ${year(time)}`;
+  const stamp = `${shop.name} · revision ${plan.revision} · as of ${fullMoment(time)}`;
   return el(
     "section",
     { class: "sheet" },

@@ -1,0 +1,41 @@
+"""The real engine behind the real HTTP server, on a free loopback port."""
+
+import json
+
+from shopwolf.adapters.engine.engine import Engine
+from shopwolf.adapters.web.server import WebServer
+from shopwolf.config.settings import HttpSettings
+
+
+class Site:
+    """Decides only when told to, unless `engine.start()` is called."""
+
+    def __init__(self, shop_file, folder, clock, **http):
+        self.clock = clock
+        self.engine = Engine(shop_file, folder, clock)
+        self.ready = True
+        self._http = http
+        self.serve("127.0.0.1:0")
+
+    def serve(self, address):
+        settings = HttpSettings(address=address, **self._http)
+        self.server = WebServer(settings, self.engine, lambda: b"up 1\n", lambda: self.ready)
+        self.server.start()
+        self.url = self.server.url
+
+    def play(self, *events):
+        """Have these events accepted and decided."""
+        receipts = self.engine.receive(json.dumps(events).encode(), None)
+        assert {receipt["status"] for receipt in receipts} == {"accepted"}, receipts
+        self.engine.decide()
+
+    @property
+    def plan(self):
+        return self.engine.snapshot().plan
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.server.stop()
+        self.engine.close()
