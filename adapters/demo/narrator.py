@@ -1,0 +1,106 @@
+"""Tells what the daemon does, in the daemon's own figures and sentences."""
+
+from collections import Counter
+from datetime import datetime
+from queue import SimpleQueue
+from textwrap import fill
+from typing import get_args
+
+from rich.console import Console
+from rich.text import Text
+
+from shopwolf.adapters.engine.observer import Observer
+from shopwolf.config.shop import ShopFile
+from shopwolf.daemon.documents import Decision, Mode, PlanDocument, Receipt
+from shopwolf.daemon.state import State
+from shopwolf.daemon.step import Step
+
+SCRIPTED = "demo-"  # begins the ids of the story's own events
+
+_WIDTH = 100
+_INDENT = " " * len("Mon 06:00  ")
+_COLOURS: dict[Mode, str] = {
+    "none": "green",
+    "left_shift": "cyan",
+    "partial": "yellow",
+    "complete": "magenta",
+    "repair": "red",
+}
+
+
+class Narrator(Observer):
+    """Listens on the engine's threads, and speaks only on the caller's."""
+
+    def __init__(self, shop_file: ShopFile) -> None:
+        self.answered: set[str | int | None] = set()
+        self.heard_until = 0
+        self._shop_file = shop_file
+        self._console = Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
+        self._untold: SimpleQueue[Step] = SimpleQueue()
+        self._modes: Counter[Mode] = Counter()
+        self._cycle_ends = 0
+
+    def on_receipt(self, event_type: str | None, receipt: Receipt) -> None:
+        self.answered.add(receipt["id"])
+
+    def on_step(self, step: Step, seconds: float) -> None:
+        self._untold.put(step)
+        self.heard_until = step.state.time
+
+    def say(self, text: str) -> None:
+        self._console.print(text)
+
+    def introduce(self, web_url: str, broker_url: str) -> None:
+        shop = self._shop_file
+        self.say(
+            f"A synthetic gear shop: {len(shop.products)} products, {len(shop.stages)} stages and "
+            f"{len(shop.stage_of)} machines, in two shifts, on a fast clock.\n"
+            "S is the disturbed work, weighted by urgency, over the time left in the cycle.\n\n"
+            f"Board    {web_url}\nMetrics  {web_url}/metrics\nBroker   {broker_url}\n"
+        )
+        self.invite(broker_url)
+
+    def invite(self, broker_url: str) -> None:
+        self.say(
+            "Send an order of your own from the board, or from another terminal:\n"
+            f"  shopwolf send --broker {broker_url} --prefix {self._shop_file.prefix} "
+            "order.inserted order=MY-1 product=M001 quantity=80 due_in=32h"
+        )
+
+    def tell(self, time: int, news: str) -> None:
+        moment = datetime.fromtimestamp(time, self._shop_file.zone)
+        self._console.print(Text.assemble((f"\n{moment:%a %H:%M}  ", "dim"), (news, "bold")))
+
+    def catch_up(self) -> None:
+        """Tell the decisions made since the last call."""
+        while not self._untold.empty():
+            step = self._untold.get()
+            for decision in step.decisions:
+                self._tell_decision(step.state.time, decision, step.plan)
+
+    def _tell_decision(self, time: int, decision: Decision, plan: PlanDocument | None) -> None:
+        mode, trigger = decision["mode"], decision["trigger"]
+        self._modes[mode] += 1
+        if trigger == "cycle":
+            self._cycle_ends += 1
+            self.tell(time, "The periodic trigger fires, with no message arriving.")
+        elif not all(str(event).startswith(SCRIPTED) for event in decision["events"]):
+            self.tell(time, "An event of yours arrives.")
+        degree = "no S" if decision["s"] is None else f"S = {100 * decision['s']:.1f} %"
+        facts = [degree, f"trigger: {trigger}", f"{decision['changes']['operations_moved']} moved"]
+        if plan is not None:
+            makespan = plan["objectives"]["makespan_hours"]
+            facts.append(f"plan {plan['revision']}: {makespan:.1f} h")
+        style = f"bold {_COLOURS[mode]}"
+        self._console.print(Text.assemble(_INDENT, (f"{mode:<12}", style), " | ".join(facts)))
+        self.say(fill(decision["why"], _WIDTH, initial_indent=_INDENT, subsequent_indent=_INDENT))
+
+    def sum_up(self, state: State) -> None:
+        modes = ", ".join(f"{self._modes[mode]} {mode}" for mode in get_args(Mode))
+        late = sum(state.lateness(order) > 0 for order in state.orders)
+        self._console.print("\nSummary", style="bold")
+        self.say(
+            f"  {self._modes.total()} decisions: {modes}\n"
+            f"  {self._cycle_ends} by the periodic trigger\n"
+            f"  {state.revision} plans; the last has {len(state.orders)} orders, {late} late"
+        )

@@ -1,0 +1,80 @@
+"""Sets the demo up in a temporary folder, and takes it down again."""
+
+import signal
+from contextlib import ExitStack, suppress
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+from shopwolf.adapters import logs
+from shopwolf.adapters.demo.clock import SceneClock
+from shopwolf.adapters.demo.narrator import Narrator
+from shopwolf.adapters.demo.tour import Tour, TourEndedError
+from shopwolf.adapters.wiring import Daemon, wire
+from shopwolf.config import sample
+from shopwolf.config.settings import HttpSettings, MqttSettings, SolverSettings
+from shopwolf.config.shop import ShopFile
+from shopwolf.config.times import HOUR, MINUTE
+
+_STORY_SECONDS = 60 * HOUR
+_TOUR_SPEED = 4 * HOUR
+_STAY_SPEED = 10 * MINUTE
+_EFFORT = 10_000
+
+
+def shop_file(http: str | None = None) -> ShopFile:
+    """The sample alone: no variable of the environment may point the demo at a real broker."""
+    settings = {
+        "solver": SolverSettings.model_validate({"effort": _EFFORT, "time_limit": "0.1s"}),
+        "mqtt": MqttSettings(url="embedded"),
+        "http": HttpSettings() if http is None else HttpSettings(address=http),
+    }
+    return sample.shop_file().model_copy(update=settings)
+
+
+def run(speed: float | None, duration: float | None, stay: bool, http: str | None) -> None:
+    """Without a `speed`, the clock is fast enough for the story to fit the `duration`."""
+    logs.configure("warning")
+    clock, narrator = SceneClock(sample.START), Narrator(shop_file())
+    with ExitStack() as stack:
+        daemon = _start(stack, http, clock, narrator)
+        ending = _Ending(duration or inf)
+        tour = Tour(daemon, clock, narrator, ending.has_come)
+        narrator.introduce(daemon.web_url, daemon.broker_url)
+        with suppress(TourEndedError):
+            tour.play(speed or max(_TOUR_SPEED, 3 * _STORY_SECONDS / (duration or inf)))
+            if stay:
+                narrator.say(f"\nThe shop is yours, at {daemon.web_url}. Ctrl-C ends the demo.")
+                narrator.invite(daemon.broker_url)
+                tour.stay(speed or _STAY_SPEED)
+        narrator.sum_up(daemon.engine.snapshot().state)
+    if not stay:
+        narrator.say("\n`shopwolf demo --stay` keeps the shop running for orders of your own.")
+    narrator.say("`shopwolf init` writes a shop file to start from.")
+
+
+def _start(stack: ExitStack, http: str | None, clock: SceneClock, narrator: Narrator) -> Daemon:
+    """A port that the user named must be had. In place of the default one, any will do."""
+    folder = Path(stack.enter_context(TemporaryDirectory(prefix="shopwolf-demo-")))
+    try:
+        return stack.enter_context(wire(shop_file(http), folder, clock, [narrator]))
+    except OSError:
+        if http is not None:
+            raise
+    return _start(stack, "127.0.0.1:0", clock, narrator)
+
+
+class _Ending:
+    """Comes after so many real seconds, or with Ctrl-C or SIGTERM."""
+
+    def __init__(self, seconds: float) -> None:
+        self._deadline = monotonic() + seconds
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._hasten)
+
+    def _hasten(self, *_: object) -> None:
+        self._deadline = -inf
+
+    def has_come(self) -> bool:
+        return monotonic() >= self._deadline
