@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, get_args
 from typer import Argument, Option
 
 from shopwolf.adapters.cli.options import Effort, ShopPath, warm_up
+from shopwolf.adapters.cli.outputs import check_output
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,8 +47,7 @@ def command(
         [(model.solver.seed + offset) % 2**63 for offset in range(seeds)],
     )
     lines = list(read_lines(log))
-    if out.is_dir() or (out.exists() and any(map(out.samefile, filter(Path.exists, (shop, log))))):
-        raise InputError(f"--out: {out} is a folder or an input; name a file such as compare.html")
+    check_output(out, shop, log)
     if scheduler is None:
         warm_up(model)
         outcomes = spread.locally(runs, model, lines, jobs or os.cpu_count() or 1)

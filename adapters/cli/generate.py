@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from shopwolf.adapters.cli.options import ShopPath
+from shopwolf.adapters.cli.outputs import check_output
 from shopwolf.config.errors import InputError
 
 _HIGHEST_LOAD = 2
@@ -47,5 +48,6 @@ def command(
     if out is None:
         sys.stdout.write(text)
         return
+    check_output(out, shop)
     write_file(out, text)
     print(f"Wrote {len(events)} synthetic events to {out}.", file=sys.stderr)

@@ -1,7 +1,7 @@
 """Spreads runs over local processes or a Dask cluster. Outcomes come as they finish."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 
 from shopwolf.adapters.compare.runs import Outcome, Run, replay_run
@@ -20,6 +20,8 @@ def locally(runs: Sequence[Run], shop: Shop, lines: Sequence[str], jobs: int) ->
     try:
         futures = [pool.submit(replay_run, run, shop, lines) for run in runs]
         yield from (future.result() for future in as_completed(futures))
+    except BrokenExecutor as error:
+        raise ChildProcessError("a replay's process died; try fewer --jobs") from error
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 from random import Random
 
@@ -5,14 +6,13 @@ import pytest
 
 from shopwolf.adapters.generator.logs import generate
 from shopwolf.adapters.generator.scenario import Scenario
+from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.replay.run import Replay
 from shopwolf.config import sample
 from shopwolf.config.errors import InputError
-from shopwolf.config.times import HOUR, parse_time
+from shopwolf.config.times import parse_time
 from shopwolf.daemon.events import Rejection
 from shopwolf.daemon.reading import read_events
-from shopwolf.solver.model import Order, Problem
-from shopwolf.solver.objectives import finishes
-from shopwolf.solver.shift import fallback
 from tests.support.line import line
 from tests.support.random_shops import random_shop
 from tests.support.shops import make_shop
@@ -60,15 +60,14 @@ def test_steady_arrivals_do_not_bunch():
 
 
 @pytest.mark.parametrize("kind", ["weekly", "steady"])
-def test_most_due_dates_can_be_met_even_without_a_search(kind):
-    orders = [
-        Order(e.order, e.product, GEARS.split(e.product, e.quantity), e.due, e.time)
-        for e in read_events(inserted(generate(GEARS, Scenario(kind, orders=300))), GEARS, None)
-    ]
-    start = orders[0].release
-    finish = finishes(fallback(Problem(GEARS, tuple(orders), start, start)))
-    assert sum(finish[order.id] <= order.due for order in orders) > 0.7 * len(orders)
-    assert max(order.due - order.release for order in orders) < 21 * 24 * HOUR
+def test_the_daemon_meets_most_due_dates_but_has_to_move_work_for_them(kind):
+    events = generate(GEARS, Scenario(kind, weeks=1, orders=40))
+    quick = GEARS.model_copy(update={"solver": GEARS.solver.model_copy(update={"effort": 1000})})
+    replay = Replay(quick, map(json.dumps, events))
+    for turn in replay:
+        assert turn.plan is None or plan_violations(GEARS, turn.plan) == []
+    assert replay.summary()["on_time_share"] > 0.7
+    assert replay.summary()["moved"]["operations"] > 0
 
 
 @pytest.mark.parametrize("seed", range(12))
