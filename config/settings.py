@@ -33,8 +33,8 @@ class SolverSettings(Section):
     goal: Goal = "on-time"
     seed: int = Field(default=1, ge=0, lt=2**63)
     time_limit: RealSeconds = Field(default=2.0, gt=0)
-    effort: int | None = Field(default=None, gt=0)
-    threads: int = Field(default=2, gt=0)
+    effort: int | None = Field(default=None, gt=0, le=10**15)
+    threads: int = Field(default=2, gt=0, le=256)
     earliness_weight: float = Field(default=0.1, ge=0, le=1)
     shift_weight: float = Field(default=1.0, ge=0, allow_inf_nan=False)
     machine_weight: float = Field(default=1.0, ge=0, allow_inf_nan=False)
@@ -69,4 +69,4 @@ class HttpSettings(Section):
 class JournalSettings(Section):
     """What the journal keeps."""
 
-    retention: RealSeconds = 400.0 * DAY
+    retention: RealSeconds = Field(default=400.0 * DAY, gt=0)

@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from math import ceil, floor
 from unicodedata import normalize
 
@@ -28,6 +28,7 @@ _ISO = re.compile(rf"p(?=.)((?:{_AMOUNT}[ymwd])*)(?:t((?:{_AMOUNT}[hms])+))?")
 _STOPWATCH = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _ODATA = re.compile(r"\\?/Date\((-?\d+)(?:[-+]\d{4})?\)\\?/")
 _LONGEST_TEXT = 100
+_NANOSECOND = Decimal("1e-9")
 
 # A day's slack lets the first and the last day pass in every time zone.
 _EARLIEST = int(datetime(limits.EARLIEST_YEAR, 1, 1, tzinfo=UTC).timestamp()) - DAY
@@ -50,7 +51,8 @@ def parse_seconds(value: object, unit: int | None) -> Decimal:
         raise ValueError(f'{shown(value)} is not a duration such as "90m", "32h", "2d" or "PT90M"')
     if seconds > limits.DURATION_DAYS * DAY:
         raise ValueError(f"{shown(value)} is over the limit of {limits.DURATION_DAYS} days")
-    return seconds
+    # A computed sixth of an hour, 0.1666666666666667, must not round up to 601 seconds.
+    return min(seconds, seconds.quantize(_NANOSECOND, ROUND_DOWN))
 
 
 def _spelled_seconds(text: str) -> Decimal | None:

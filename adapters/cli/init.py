@@ -15,7 +15,7 @@ _EXAMPLE_ORDERS = 3
 
 
 def command(
-    folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Where to write.")] = Path(),
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where to write.")] = Path(),
     table: Annotated[
         Path | None, Option("--from", metavar="TABLE", help="Processing times: CSV, TSV or xlsx.")
     ] = None,

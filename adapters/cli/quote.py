@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 def command(
     shop: options.ShopPath,
-    product: Annotated[str, Argument(metavar="PRODUCT")],
-    quantity: Annotated[str, Argument(metavar="QUANTITY")],
+    product: Annotated[str, Argument(metavar="PRODUCT", help="As the shop file names it.")],
+    quantity: Annotated[str, Argument(metavar="QUANTITY", help="Pieces.")],
     due: Annotated[str | None, Option(metavar="TIME", help="When it is wanted.")] = None,
     due_in: Annotated[
         str | None, Option(metavar="DURATION", help="The same from now, such as 32h.")

@@ -17,7 +17,7 @@ Cell = str | int | float
 ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",;\t|"
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_SEPARATOR_LINE = re.compile(r'"?sep=([^" \n])"?[,;\t ]*\n', re.IGNORECASE)
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
 
 

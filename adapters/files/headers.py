@@ -31,14 +31,16 @@ def header_note(cell: Cell) -> str:
 def candidates(row: Row, aliases: Aliases) -> dict[str, list[int]]:
     """For each field that a header names, the columns that name it best.
 
-    Our own word beats another word for the same, and either beats one such as "Item No".
+    Our own word beats another word for the same, and "Item No" beats "Item Name".
     """
     keys = [header_key(cell) for cell in row.cells]
     stems = [_NUMBER_SUFFIX.sub("", key) for key in keys]
+    nouns = [key.removesuffix("name") for key in keys]
     found = {}
     for field, others in aliases.items():
         own = (header_key(field),)
-        for words, spelled in ((own, keys), (own, stems), (others, keys), (others, stems)):
+        ranks = (own, keys), (own, stems), (others, keys), (others, stems), (own + others, nouns)
+        for words, spelled in ranks:
             if columns := [column for column, key in enumerate(spelled) if key in words]:
                 found[field] = columns
                 break

@@ -1,6 +1,5 @@
 """A table of orders, one a row."""
 
-import logging
 from collections.abc import Callable
 from difflib import get_close_matches
 from functools import partial
@@ -17,7 +16,7 @@ from shopwolf.adapters.files.headers import (
     header_note,
 )
 from shopwolf.adapters.files.numbers import plain_number
-from shopwolf.adapters.files.table import Table, cell_id
+from shopwolf.adapters.files.table import Table, cell_id, is_empty
 from shopwolf.config.dates import DateOrder, infer_order
 from shopwolf.config.shop import ShopFile
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time
@@ -38,8 +37,10 @@ _COLUMNS = {
         *("duedate", "datedue", "dueby", "dueon", "dueat", "deadline", "datedeadline", "delivery"),
         *("deliverydate", "expecteddeliverydate", "termin", "liefertermin", "fällig"),
     ),
+    "due_time": ("timedue", "deliverytime"),
     "due_in": (),
-    "release": ("releasedate", "releasetime", "earlieststart", "freigabe"),
+    "release_time": (),
+    "release": ("releasedate", "earlieststart", "freigabe"),
     "priority": ("prio", "priorität"),
 }
 _SERIAL_DAYS = range(36_526, 109_575)  # how spreadsheets count the years 2000 to 2199
@@ -52,6 +53,7 @@ def read_order_table(
     grids = read_grids(data, path, shop.products, shop.tables.encoding)
     table = Table(*find_header(grids, path, _rate), _COLUMNS)
     table.require(*_REQUIRED)
+    _join_times_of_day(table)
     _check_unread_columns(table)
     parsers = _parsers(table, shop)
     orders, first_rows = [], dict[str, int]()
@@ -80,6 +82,17 @@ def _rate(row: Row) -> tuple[bool, int]:
     return all(field in fields for field in _REQUIRED), len(fields)
 
 
+def _join_times_of_day(table: Table) -> None:
+    """Some exports put the date and the time of day in two columns."""
+    for field in ("due", "release"):
+        clock = table.columns.pop(f"{field}_time", None)
+        if clock is None or (day := table.columns.setdefault(field, clock)) == clock:
+            continue
+        for row in table.rows:
+            if not (is_empty(row.cell(day)) or is_empty(row.cell(clock))):
+                row.cells[day] = f"{row.cell(day)} {row.cell(clock)}"
+
+
 def _check_unread_columns(table: Table) -> None:
     """Dates in a column that is not recognised would be dropped without a word."""
     absent = {
@@ -99,10 +112,7 @@ def _check_unread_columns(table: Table) -> None:
             table.refuse(table.header, column, cause)
     if unread and not table.problems and not table.columns.keys() & {"due", "due_in"}:
         titles = ", ".join(repr(title) for _, title in unread)
-        logging.getLogger(__name__).warning(
-            f"warning: {table.grid.place}: no column is called 'due', so no order has a due date; "
-            f"not read: {titles}"
-        )
+        table.warn(f"no column is called 'due', so no order has a due date; not read: {titles}")
 
 
 def _parsers(table: Table, shop: ShopFile) -> dict[str, Callable[[Cell], Any]]:

@@ -1,5 +1,6 @@
 """A table under its header. It gathers the faults of all rows, to be reported together."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -13,7 +14,7 @@ from shopwolf.config.values import is_blank, parse_id, shown
 
 Value = TypeVar("Value")
 
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
 _SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+|UNCOMPUTED FORMULA)")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
@@ -91,6 +92,9 @@ class Table:
             place += f", column {shown(self.header.cell(column) or column + 1)}"
         self.problems.append((row.number, f"{place}: {cause}"))
 
+    def warn(self, text: str) -> None:
+        logging.getLogger(__name__).warning(f"warning: {self.grid.place}: {text}")
+
     def finish(self) -> None:
         """Raise all that was refused, in the order of the rows."""
         problems = [text for _, text in sorted(self.problems, key=lambda problem: problem[0])]
@@ -114,4 +118,4 @@ def cell_id(cell: Cell) -> str:
 
 def _is_total(row: Row) -> bool:
     label, *figures = (cell for cell in row.cells if cell != "")
-    return header_key(label) in _TOTALS and not re.search(r"[^\W\d]", "".join(map(str, figures)))
+    return header_key(label) in TOTALS and not re.search(r"[^\W\d]", "".join(map(str, figures)))

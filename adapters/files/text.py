@@ -16,6 +16,8 @@ def read_bytes(path: Path) -> bytes:
         return sys.stdin.buffer.read() if str(path) == STANDARD_INPUT else path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    except ValueError as error:
+        raise InputError(f"{str(path)!r}: is not a file name") from error
 
 
 def read_text(path: Path) -> str:

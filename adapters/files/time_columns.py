@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shopwolf.adapters.files.grids import Cell, Row
 from shopwolf.adapters.files.headers import header_key, header_note
-from shopwolf.adapters.files.table import Table, cell_id, is_empty
+from shopwolf.adapters.files.table import TOTALS, Table, cell_id, is_empty
 from shopwolf.config.times import UNITS
 from shopwolf.config.values import nearest
 
@@ -14,7 +14,8 @@ Stages = Mapping[str, Sequence[str]]
 
 _PER_PIECE = re.compile(r"^in |\.|( ?/ ?|(^| )per )(piece|pcs?|part|unit|stk|stück)$")
 _NOTE_ENDING = re.compile(r"\s*[(\[][^)\]]*[)\]]$")
-_FIGURE = re.compile(r"\d*[.,:]?\d[\d.,:]* ?(s|sec|m|min|h)?")
+# Anything that could be meant as a time, readable or not: figures and at most one word.
+_FIGURE = re.compile(r"#.*|PT?\d.*|\W*\d[\W\d]*([a-z]+[\W\d]*)?([hms]|min)?", re.IGNORECASE)
 
 
 class TimeColumn(NamedTuple):
@@ -54,17 +55,17 @@ def place_of(
         raise ValueError("this time is for no stage and no machine")
     if stages is None:
         return stage, machine
-    stage = stage and _spelled(stage, list(stages), "stage")
     if machine is None:
         return stage, None
     homes = {name: home for home, machines in stages.items() for name in (*machines, home)}
-    machine = _spelled(machine, list(homes), "machine")
+    machine = spelled(machine, list(homes), "machine")
     if stage not in (None, homes[machine]):
         raise ValueError(f"the shop has {machine!r} at {homes[machine]!r}, not at {stage!r}")
     return homes[machine], None if machine in stages else machine
 
 
-def _spelled(name: str, known: list[str], what: str) -> str:
+def spelled(name: str, known: list[str], what: str) -> str:
+    """A name as the shop spells it, in whatever letter case the table has it."""
     alike = [name] if name in known else [one for one in known if one.casefold() == name.casefold()]
     if len(alike) != 1:
         raise ValueError(f"the shop has no {what} {name!r}{nearest(name, known)}")
@@ -89,6 +90,8 @@ def _wide_column(
 ) -> list[TimeColumn]:
     """No column for remarks. One with figures must be a machine's, or that would go unused."""
     cells = [cell for cell in table.cells([position]) if not is_empty(cell)]
+    if header_key(title) in TOTALS:
+        return []
     has_figures = any(_FIGURE.fullmatch(str(cell)) for cell in cells)
     unit = _PER_PIECE.sub("", header_note(title))
     unit = unit if unit in UNITS else ""
@@ -99,4 +102,7 @@ def _wide_column(
         if has_figures:
             raise
         return []
-    return [TimeColumn(position, unit, *place)] if has_figures or stages else []
+    if has_figures or stages:
+        return [TimeColumn(position, unit, *place)]
+    table.warn(f"column {title!r} holds no times, and is not taken for a machine")
+    return []

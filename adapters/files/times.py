@@ -12,7 +12,7 @@ from shopwolf.adapters.files.headers import PRODUCT, candidates, find_header, he
 from shopwolf.adapters.files.numbers import plain_number
 from shopwolf.adapters.files.table import Table, cell_id
 from shopwolf.adapters.files.text import read_bytes
-from shopwolf.adapters.files.time_columns import Stages, TimeColumn, place_of, time_columns
+from shopwolf.adapters.files.time_columns import Stages, TimeColumn, place_of, spelled, time_columns
 from shopwolf.config.sources import DecimalMark, TableSettings
 from shopwolf.config.times import UNITS, parse_seconds
 from shopwolf.config.values import exact_number, parse_number, parse_quantity
@@ -27,7 +27,7 @@ _COLUMNS = {
         *("seconds", "minutes", "hours"),
     ),
     "step": ("sequence", "seq"),
-    "batch_size": ("batch", "lotsize", "losgrösse"),
+    "batch_size": ("lotsize", "losgrösse"),
     "family": ("productfamily", "familie"),
 }
 
@@ -111,7 +111,8 @@ def _row_times(
     stages: Stages | None,
 ) -> Iterator[tuple[int, PieceTime]]:
     faults = len(table.problems)
-    stage, machine = (table.read(row, table.columns.get(f), cell_id) for f in ("stage", "machine"))
+    stage = table.read(row, table.columns.get("stage"), partial(_stage, stages=stages))
+    machine = table.read(row, table.columns.get("machine"), cell_id)
     step = table.read(row, table.columns.get("step"), parse_number)
     named = len(table.problems) == faults
     for column in columns:
@@ -124,6 +125,10 @@ def _row_times(
             table.refuse(row, table.columns.get("machine", table.columns.get("stage")), str(error))
         else:
             yield column.position, PieceTime("", *place, time, step, {})
+
+
+def _stage(cell: Cell, stages: Stages | None) -> str:
+    return spelled(cell_id(cell), list(stages), "stage") if stages else cell_id(cell)
 
 
 def _piece_time(cell: Cell, unit: str, mark: DecimalMark | None) -> Decimal | str:

@@ -60,14 +60,21 @@ def _rows(sheet: Any, formulas: Any) -> list[Row]:
         elif cell.data_type == "n" and formulas.cell(row, column).data_type == "f":
             found[row][column] = _UNCOMPUTED
     for area in sheet.merged_cells.ranges:
-        for row in range(area.min_row + 1, area.max_row + 1):
-            if row in found:
-                found[row][area.min_col] = found[area.min_row].get(area.min_col, "")
+        _spread(area, found)
     return [
         Row(number, [cells.get(column, "") for column in range(1, max(cells) + 1)])
         for number, cells in sorted(found.items())
         if any(cell != "" for cell in cells.values())
     ]
+
+
+def _spread(area: Any, found: dict[int, dict[int, Cell]]) -> None:
+    """A merged cell holds for each of its rows, and a number for each of its columns too."""
+    value = found.get(area.min_row, {}).get(area.min_col, "")
+    last_column = area.min_col if isinstance(value, str) else area.max_col
+    for row in range(area.min_row, area.max_row + 1):
+        if row in found:
+            found[row].update(dict.fromkeys(range(area.min_col, last_column + 1), value))
 
 
 def _as_seen(value: object, number_format: str) -> Cell:
@@ -83,5 +90,5 @@ def _as_seen(value: object, number_format: str) -> Cell:
         return trim(str(value))
     if value % 1 == 0 and _ZERO_PADDED.fullmatch(number_format):
         return str(int(value)).zfill(len(number_format))
-    # Excel keeps 15 digits; more are binary noise that would round a time up by a second.
+    # Excel keeps 15 digits; more are binary noise that would spoil a whole number.
     return float(f"{value:.15g}") if isinstance(value, float) else value
