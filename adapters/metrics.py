@@ -24,7 +24,7 @@ from shopwolf.config.times import HOUR
 from shopwolf.daemon.documents import Mode, OrderState, Receipt, Status, Trigger
 from shopwolf.daemon.events import MODELS
 from shopwolf.daemon.state import State
-from shopwolf.daemon.step import Step
+from shopwolf.daemon.step import Step, next_wake
 from shopwolf.daemon.views import order_states
 from shopwolf.solver.availability import machine_times
 from shopwolf.solver.model import Problem
@@ -95,6 +95,8 @@ class _Gauges(Collector):
         threshold = snapshot.shop.policy.threshold
         yield _gauge("disturbance_ratio", "The latest S.", next(degrees, 0))
         yield _gauge("disturbance_threshold_ratio", "S above this triggers a replan.", threshold)
+        cycle_end = _cycle_end(snapshot.state, now)
+        yield _gauge("cycle_end_timestamp_seconds", "When the cycle ends, or 0.", cycle_end)
         yield _gauge("clock_timestamp_seconds", "The time on the shop's clock.", now)
         yield _gauge("mqtt_connected", "1 while connected to the broker.", self._connected())
         yield _gauge("outbox_messages", "Not yet taken by the broker.", self._engine.outbox.size())
@@ -108,7 +110,7 @@ def _gauge(name: str, meaning: str, value: float) -> GaugeMetricFamily:
 
 
 def _plan_gauges(state: State) -> Iterator[GaugeMetricFamily]:
-    summary, cycle_end = state.summary, state.cycle.end if state.cycle else 0
+    summary = state.summary
     makespan, delivery_deviation, plan_deviation, tardiness = summary.objectives
     yield _gauge("plan_revision", "The current plan's revision.", state.revision)
     yield _gauge("plan_timestamp_seconds", "When the plan was made.", summary.time)
@@ -117,7 +119,13 @@ def _plan_gauges(state: State) -> Iterator[GaugeMetricFamily]:
     yield _gauge("plan_delivery_deviation_seconds", "Objective f2.", delivery_deviation * HOUR)
     yield _gauge("plan_deviation", "Objective f3, against the previous plan.", plan_deviation)
     yield _gauge("plan_tardiness_seconds", "Sum of priority x lateness.", tardiness * HOUR)
-    yield _gauge("cycle_end_timestamp_seconds", "When the cycle ends; 0 without one.", cycle_end)
+
+
+def _cycle_end(state: State, now: int) -> int:
+    """A cycle that ends with nothing to do stays in the state, and must not look overdue."""
+    if state.cycle is None or (state.cycle.end <= now and next_wake(state) is None):
+        return 0
+    return state.cycle.end
 
 
 def _order_gauges(state: State, now: int) -> Iterator[GaugeMetricFamily]:

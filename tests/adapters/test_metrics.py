@@ -106,6 +106,14 @@ def test_orders_change_state_as_time_passes_and_a_finished_one_is_late_no_more(s
         assert (shop.value("orders", state=state), shop.value("orders_late")) == (1, late)
 
 
+@pytest.mark.parametrize(("orders", "end"), [(["SO-1"], 0), (["SO-1", "waits"], at(30))])
+def test_a_past_cycle_end_shows_only_if_a_new_cycle_should_have_begun(shop, orders, end):
+    for order, quantity in zip(orders, (10, 1), strict=False):
+        shop.send("order.inserted", order=order, product="A", quantity=quantity)
+    shop.clock.set(at(40))
+    assert shop.value("cycle_end_timestamp_seconds") == end
+
+
 def test_a_blocked_order_is_late_once_its_date_has_passed(shop):
     shop.send("machine.down", machine="P1")
     shop.insert("SO-1", due_in=10)
