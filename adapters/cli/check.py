@@ -12,7 +12,7 @@ from shopwolf.config.errors import InputError
 
 def command(
     shop: ShopPath,
-    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN]", help="A plan as JSON.")] = None,
+    plan: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan as JSON.")] = None,
 ) -> None:
     """Validate a shop file, and a plan against it. Exits 1 if the plan is infeasible."""
     from shopwolf.adapters.files.shopfile import load_shop

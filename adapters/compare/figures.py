@@ -98,10 +98,16 @@ def calmest(rows: Sequence[Row]) -> Row:
 
 
 def verdict(rows: Sequence[Row]) -> str:
+    best = calmest(rows)
+    alike = [
+        str(row.variant)
+        for row in rows
+        if row is not best and all(row.mean(m) == best.mean(m) for m in (TARDINESS, SHIFTED))
+    ]
     return (
         f"Of the settings within {TARDINESS_MARGIN:.0%} or {TARDINESS_MARGIN_HOURS} h of the least "
-        f"tardiness, none moves less work than {calmest(rows).variant}."
-    )
+        f"tardiness, none moves less work than {best.variant}."
+    ) + (f" This log does not tell it apart from {', '.join(alike)}." if alike else "")
 
 
 def table(rows: Sequence[Row]) -> str:

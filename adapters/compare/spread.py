@@ -1,5 +1,6 @@
 """Spreads runs over local processes or a Dask cluster. Outcomes come as they finish."""
 
+import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
@@ -15,8 +16,10 @@ def locally(runs: Sequence[Run], shop: Shop, lines: Sequence[str], jobs: int) ->
     if (workers := min(jobs, len(runs))) == 1:
         yield from (replay_run(run, shop, lines) for run in runs)
         return
-    # A forked child would inherit the search's thread pool without its threads.
-    pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+    # A forked child would inherit the search's thread pool without its threads. Ctrl-C ends the
+    # children at once, rather than sending them on to the next run.
+    interrupt = signal.SIGINT, signal.SIG_DFL
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, interrupt)
     try:
         futures = [pool.submit(replay_run, run, shop, lines) for run in runs]
         yield from (future.result() for future in as_completed(futures))

@@ -65,6 +65,7 @@ def test_a_log_without_due_dates_or_movement_can_be_compared(shopwolf):
     code, table, _ = shopwolf("compare shop.toml log.jsonl --seeds 1 --effort 100 --jobs 1")
     assert code == 0
     assert table.count(" - |") == 7
+    assert "does not tell it apart from guarded 1, " in table
 
 
 @pytest.mark.parametrize(

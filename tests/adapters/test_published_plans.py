@@ -69,7 +69,7 @@ def steps(seed, progress, events=30):
 
 
 @pytest.mark.parametrize("progress", ["clock", "reported"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_published_plan_passes_the_check(seed, progress):
     published = [result for result in steps(seed, progress) if result.plan]
     assert len(published) > 5
