@@ -30,10 +30,12 @@ def _imogwo(parts: paper.Parts, problem: Problem, budget: Budget, seed: int) -> 
     return _solution(layout, *paper.search(layout, Pace(budget), seed, parts=parts))
 
 
-def _peer(name: str, problem: Problem, budget: Budget, seed: int) -> Solution:
+def run_peer(
+    peer: Callable[[Evaluator, int], None], problem: Problem, budget: Budget, seed: int
+) -> Solution:
     layout = _layout(problem)
     evaluator = Evaluator(layout, budget)
-    PEERS[name](evaluator, seed)
+    peer(evaluator, seed)
     return _solution(layout, evaluator.archive, evaluator.evaluations)
 
 
@@ -57,7 +59,7 @@ def _solution(layout: Layout, archive: Archive, evaluations: int) -> Solution:
 CONTENDERS: dict[str, Search] = {
     "paper": partial(_imogwo, paper.PUBLISHED),
     **{name: partial(_imogwo, parts) for name, parts in ABLATIONS.items()},
-    **{name: partial(_peer, name) for name in PEERS},
+    **{name: partial(run_peer, peer) for name, peer in PEERS.items()},
     "tuned": _tuned,
 }
 

@@ -47,7 +47,7 @@ class Result(NamedTuple):
 def solve(problem: Problem, time_limit: float, seed: int = 1) -> Result:
     """CP-SAT's best plan, or the list schedule that it was given if it reports none in time."""
     unit, routes = _routes(problem)
-    slots = _list_schedule(routes)
+    slots = min((_list_schedule(routes, thrift) for thrift in range(1, 11)), key=_makespan)
     model = _Model(problem, routes, slots)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = time_limit
@@ -73,7 +73,7 @@ class _Model:
         self.model = cp_model.CpModel()
         self.tasks = [task for route in routes for task in route]
         self.hint = hint
-        self.horizon = max(slot.end for slot in hint.values())
+        self.horizon = _makespan(hint)
         self.makespan = self._variable(0, self.horizon, self.horizon)
         self.intervals: dict[tuple[str, str], cp_model.IntervalVar] = {}
         self.chosen: dict[tuple[str, str], cp_model.IntVar] = {}
@@ -176,8 +176,12 @@ def _routes(problem: Problem) -> tuple[int, list[list[Task]]]:
     return unit, routes
 
 
-def _list_schedule(routes: list[list[Task]]) -> dict[tuple[str, str], Slot]:
-    """Always the task that can start first, on the machine that weighs end and time best."""
+def _makespan(slots: dict[tuple[str, str], Slot]) -> int:
+    return max(slot.end for slot in slots.values())
+
+
+def _list_schedule(routes: list[list[Task]], thrift: int) -> dict[tuple[str, str], Slot]:
+    """Always the task that can start first, on the machine of least start + `thrift` x time."""
     waiting = [(0, -route[0].tail, index, 0) for index, route in enumerate(routes)]
     heapify(waiting)
     free: dict[str, int] = {}
@@ -186,7 +190,7 @@ def _list_schedule(routes: list[list[Task]]) -> dict[tuple[str, str], Slot]:
         ready, _, index, step = heappop(waiting)
         task = routes[index][step]
         starts = {machine: max(ready, free.get(machine, 0)) for machine in task.times}
-        _, machine = min((starts[each] + 3 * time, each) for each, time in task.times.items())
+        _, machine = min((starts[each] + thrift * time, each) for each, time in task.times.items())
         free[machine] = starts[machine] + task.times[machine]
         slots[task.order, task.stage] = Slot(machine, starts[machine], free[machine])
         if step + 1 < len(routes[index]):

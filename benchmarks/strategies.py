@@ -30,7 +30,6 @@ Events = list[dict[str, object]]
 class Strategy(NamedTuple):
     policy: str
     algorithm: str
-    goal: str = "makespan"
 
 
 class Run(NamedTuple):
@@ -45,16 +44,20 @@ STRATEGIES = {
     A: Strategy("paper", "paper"),
     B: Strategy("always", "paper"),
     **{f"B, {name}": Strategy("always", name) for name in PEERS},
-    "`guarded`, `tuned`, `on-time`": Strategy("guarded", "tuned", "on-time"),
+    "A, `tuned`": Strategy("paper", "tuned"),
+    "B, `tuned`": Strategy("always", "tuned"),
 }
 
 
 def insertion(_: State) -> Events:
-    """Two orders that are due in 32 hours."""
-    common = {"type": "order.inserted", "due_in": "32h"}
+    """Two orders with the paper's level and about its S, that fit into idle time as its do.
+
+    For that they are due in 40 hours: within the paper's 32, this shop has no gap for them.
+    """
+    common = {"type": "order.inserted", "due_in": "40h", "level": "medium"}
     return [
-        {**common, "order": "SO-11", "product": "M008", "quantity": 15},
-        {**common, "order": "SO-12", "product": "M001", "quantity": 30},
+        {**common, "order": "SO-11", "product": "M003", "quantity": 40},
+        {**common, "order": "SO-12", "product": "M001", "quantity": 20},
     ]
 
 
@@ -74,7 +77,7 @@ CASES: dict[Callable[[State], Events], tuple[int, str]] = {
 def _shop(strategy: Strategy, seed: int) -> Shop:
     shop = sample.shop_file().shop
     profile = "tuned" if strategy.algorithm == "tuned" else "paper"
-    solver = {"profile": profile, "goal": strategy.goal, "seed": seed}
+    solver = {"profile": profile, "goal": "makespan", "seed": seed}
     return shop.model_copy(
         update={
             "policy": shop.policy.model_copy(update={"name": strategy.policy}),

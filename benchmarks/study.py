@@ -2,6 +2,8 @@
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -9,8 +11,9 @@ from time import perf_counter
 
 import numpy as np
 
-from benchmarks.contenders import CONTENDERS, compile_all, paper_effort
+from benchmarks.contenders import CONTENDERS, compile_all, paper_effort, run_peer
 from benchmarks.instances import PAPER_SIZES
+from benchmarks.peers.genetic import stock_nsga2
 from benchmarks.report import print_table
 from benchmarks.study_claims import judge
 from benchmarks.study_plots import draw_boxes, draw_fronts
@@ -43,17 +46,25 @@ def report_equal_time(results: Results, seconds: float) -> None:
 def report_speed(budget: Budget, runs: int) -> None:
     """Whole calls, from problem to measured front, taken in turns on the otherwise idle machine."""
     print("## Speed on 50 x 8\n")
-    seconds: dict[str, list[float]] = {"paper": [], "NSGA-II": []}
+    searches = {
+        "paper": CONTENDERS["paper"],
+        "NSGA-II with IMOGWO's compiled operators": CONTENDERS["NSGA-II"],
+        "NSGA-II with pymoo's operators": partial(run_peer, stock_nsga2),
+    }
+    seconds: dict[str, list[float]] = {name: [] for name in searches}
     evaluations = {}
-    for seed in range(1, runs + 1):
-        for name, times in seconds.items():
-            began = perf_counter()
-            evaluations[name] = CONTENDERS[name](case(50, 8), budget, seed).evaluations
-            times.append(perf_counter() - began)
+    for seed, (name, search) in product(range(1, runs + 1), searches.items()):
+        began = perf_counter()
+        evaluations[name] = search(case(50, 8), budget, seed).evaluations
+        seconds[name].append(perf_counter() - began)
     medians = {name: median(times) for name, times in seconds.items()}
-    rows = [[name, evaluations[name], f"{medians[name]:.3f}"] for name in seconds]
-    print_table(["Algorithm", "Evaluations", "Median seconds"], rows)
-    print(f"`paper` is {medians['NSGA-II'] / medians['paper']:.1f} times as fast.")
+    print_table(
+        ["Algorithm", "Evaluations", "Median seconds", "Times that of `paper`"],
+        [
+            [name, evaluations[name], f"{time:.3f}", f"{time / medians['paper']:.1f}"]
+            for name, time in medians.items()
+        ],
+    )
 
 
 def _print_means(title: str, results: Results, values: Floats) -> None:

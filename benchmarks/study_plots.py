@@ -66,6 +66,7 @@ def draw_fronts(results: Results, path: Path) -> None:
                 markersize=5,
                 markerfacecolor="none",
                 linewidth=1,
+                drawstyle="steps-post",
                 label=contender,
             )
         axes.set_title(name.replace("x", " jobs, ") + " stages", fontsize="medium")
@@ -79,8 +80,8 @@ def draw_fronts(results: Results, path: Path) -> None:
 
 
 def _save(figure: Figure, path: Path) -> None:
-    """With a palette, which makes the file a third of the size."""
+    """With a palette, which keeps the file small."""
     figure.savefig(path, dpi=110)
     with Image.open(path) as image:
-        small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+        small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     small.save(path, optimize=True)

@@ -32,7 +32,16 @@ def nsga2(evaluator: Evaluator, seed: int) -> None:
         crossover=_Pox(evaluator.genome, rng),
         mutation=_SwapOrRedraw(evaluator.genome, rng),
     )
-    algorithm.setup(_Shop(evaluator), termination=NoTermination(), seed=seed)
+    _run(algorithm, _Shop(evaluator), evaluator, seed)
+
+
+def stock_nsga2(evaluator: Evaluator, seed: int) -> None:
+    """With pymoo's own operators, on random keys. Only its run time is reported."""
+    _run(NSGA2(pop_size=WOLVES), _KeyedShop(evaluator), evaluator, seed)
+
+
+def _run(algorithm: NSGA2, shop: Problem, evaluator: Evaluator, seed: int) -> None:
+    algorithm.setup(shop, termination=NoTermination(), seed=seed)
     algorithm.next()
     while evaluator.progress < 1:
         algorithm.next()
@@ -45,6 +54,15 @@ class _Shop(Problem):
 
     def _evaluate(self, rows: np.ndarray, out: dict, *_: object, **__: object) -> None:
         out["F"] = self.evaluator.of_wolves(_as_wolves(rows))
+
+
+class _KeyedShop(Problem):
+    def __init__(self, evaluator: Evaluator) -> None:
+        super().__init__(n_var=evaluator.key_count, n_obj=evaluator.objectives, xl=0.0, xu=1.0)
+        self.evaluator = evaluator
+
+    def _evaluate(self, keys: np.ndarray, out: dict, *_: object, **__: object) -> None:
+        out["F"] = self.evaluator.of_keys(keys)
 
 
 class _Pox(Crossover):
