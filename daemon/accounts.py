@@ -21,10 +21,12 @@ def summary(before: State, state: State) -> Summary:
     problem = problem_of(state, ("placed",))
     previous = tuple(op for op in before.operations if op.order in state.orders)
     against = replace(problem, started=(), planned=previous, replan=bool(previous))
+    same_work = before.operations == state.operations and before.cycle == state.cycle
+    holds = same_work and before.outages == state.outages and before.shop is state.shop
     return Summary(
         time=state.time,
         objectives=measure(against, state.operations),
-        bound=makespan_bound(problem),
+        bound=before.summary.bound if holds else makespan_bound(problem),
         late_reasons=explain(problem, problem.started + problem.planned),
     )
 

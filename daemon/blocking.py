@@ -10,10 +10,10 @@ from shopwolf.solver.remaining import open_batches
 
 def without_void_work(state: State) -> State:
     """Drop unstarted work of cancelled and blocked orders, and of batches that went or grew."""
-    void = {op.key for op in state.progress[1] if _is_void(op, state.orders[op.order])}
+    void = {op for op in state.progress[1] if _is_void(op, state.orders[op.order])}
     if not void:
         return state
-    return replace(state, operations=tuple(op for op in state.operations if op.key not in void))
+    return replace(state, operations=tuple(op for op in state.operations if op not in void))
 
 
 def _is_void(operation: Operation, order: OrderRecord) -> bool:

@@ -181,5 +181,7 @@ class Rejection(NamedTuple):
 def dump_event(event: Event, shop: Shop) -> dict[str, Any]:
     """The event as JSON that reads back equal."""
     fields = event.model_dump(mode="json", context=shop, exclude_defaults=True)
-    identity = {name: fields.pop(name) for name in ("id", "source") if name in fields}
+    identity: dict[str, Any] = {
+        name: fields.pop(name) for name in ("id", "source") if name in fields
+    }
     return {**identity, "type": event.type, **fields}

@@ -30,10 +30,16 @@ def resolve(item: Event | Rejection, ledger: Ledger, state: State) -> Event | Re
     if not isinstance(item, OrderStated):
         return item
     known = recall(item.order, ledger, state)
-    if known is not None and known.product != item.product:
+    insertion, key = _as(OrderInserted, item), entries.event_key(item)
+    if known is None or (key and ledger.get(key) == entries.fingerprint(insertion)):
+        return insertion
+    if known.product != item.product:
         message = f"product: order {item.order!r} is for {known.product!r}, which cannot change"
         return Rejection(item.id, item.source, "order.changed", "order_exists", message)
-    model = OrderInserted if known is None else OrderChanged
+    return _as(OrderChanged, item)
+
+
+def _as(model: type[OrderInserted | OrderChanged], item: OrderStated) -> Event:
     names = model.model_fields.keys() - {"type"}
     return model.model_construct(**{name: getattr(item, name) for name in names})
 

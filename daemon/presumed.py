@@ -42,9 +42,9 @@ def _requeue(floor: Floor) -> None:
     """
     turn: dict[str, int] = {}
     for planned in floor.state.operations:
-        operation = floor.operations[planned.key]
-        returned = planned.start < floor.now
-        if not floor.has_started(operation) and (returned or operation.machine in turn):
+        if planned.start >= floor.now and planned.start >= turn.get(planned.machine, 0):
+            continue
+        if not floor.has_started(operation := floor.operations[planned.key]):
             start = max(planned.start, turn.get(operation.machine, floor.now))
             floor.put(retimed(operation, start, start + operation.end - operation.start))
             turn[operation.machine] = start + 1
@@ -88,8 +88,9 @@ def _around(floor: Floor, operation: Operation, facts: Sequence[Operation]) -> O
 
 
 def _adjust(floor: Floor, planned: Operation, operation: Operation) -> None:
+    explained = operation == floor.operations[operation.key] and operation.start == planned.start
     floor.put(operation)
     if operation.start >= floor.now:
         floor.marks.pop(operation.key, None)
-    elif operation.start != planned.start or operation.end < planned.end:
+    elif not explained:
         floor.marks[operation.key] = Mark()

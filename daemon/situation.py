@@ -85,17 +85,26 @@ class Situation:
     @cached_property
     def repaired(self) -> State:
         """The plan with its machines and sequences, pushed on where it must be."""
+        if self.plan_is_untouched:
+            return self.state
         return with_plan(self.state, shift.repair(self.problem))
+
+    @cached_property
+    def plan_is_untouched(self) -> bool:
+        """Whether the operations, and all that made them feasible, are as they were."""
+        resized = any(event.type == "order.changed" for event in self.events)
+        same = self.state.operations == self.before.operations
+        return same and not (resized or self.shop_changed or self.floor_departed)
 
     @cached_property
     def needs_repair(self) -> bool:
         old, new = self.state.operations, self.repaired.operations
         return self.facts.departed or (old != new and movement(old, new).moved > 0)
 
-    @property
+    @cached_property
     def floor_departed(self) -> bool:
         """Whether the floor is behind a repair: by a report, a breakdown or a missed start."""
-        missed = any(op.start < self.state.time for op in self.state.progress[1])
+        missed = any(op.start < self.state.time for op in self.state.progress[1][:1])
         return self.facts.departed or missed or self.state.outages != self.before.outages
 
     @property
@@ -117,9 +126,10 @@ class Situation:
 
     @property
     def lost_a_machine(self) -> bool:
+        if not (self.has_open_work and (self.state.lost or self.shop_changed)):
+            return False
         displaced = len(self.repaired.operations) < len(self.state.operations)
-        lost = self.state.lost.keys() - self.before.lost.keys()
-        return self.has_open_work and (displaced or bool(lost))
+        return displaced or bool(self.state.lost.keys() - self.before.lost.keys())
 
     @property
     def regained_a_machine(self) -> bool:
@@ -195,4 +205,6 @@ class Situation:
     @cached_property
     def endangered(self) -> list[str]:
         """Under `guarded`, the orders that doing nothing would make late."""
-        return guard.endangered(self.repaired, self.problem) if self.policy == "guarded" else []
+        if self.policy != "guarded" or not self.to_place:
+            return []
+        return guard.endangered(self.repaired, self.problem)

@@ -1,5 +1,6 @@
 """All that the daemon knows. Its size follows the open work, not the history."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +11,7 @@ from shopwolf.config.shop import Shop
 from shopwolf.daemon.documents import Level, Mode, OrderState
 from shopwolf.solver.lateness import LateReason
 from shopwolf.solver.model import Objectives, Operation, Outage
+from shopwolf.solver.objectives import finishes
 
 Key = tuple[str, int, str]
 
@@ -112,6 +114,10 @@ class State:
         return found
 
     @cached_property
+    def _ends(self) -> dict[str, int]:
+        return finishes(self.operations)
+
+    @cached_property
     def lost(self) -> dict[str, int]:
         """Machines that are down until further notice, and since when."""
         latest = ((machine, outages[-1]) for machine, outages in self.outages.items())
@@ -122,9 +128,10 @@ class State:
         """The operations that have started by `time`, and those that have not."""
         started: list[Operation] = []
         planned: list[Operation] = []
-        for operation in self.operations:
+        future = bisect_right(self.operations, self.time, key=attrgetter("start"))
+        for operation in self.operations[:future]:
             (started if self.has_started(operation, self.time) else planned).append(operation)
-        return started, planned
+        return started, [*planned, *self.operations[future:]]
 
     @cached_property
     def waiting(self) -> list[OrderRecord]:
@@ -174,7 +181,7 @@ class State:
         """When the plan ends an order, if it is placed."""
         if self.orders[order].status != "placed":
             return None
-        return max((operation.end for operation in self.by_order[order]), default=None)
+        return self._ends.get(order)
 
     def lateness(self, order: str) -> int:
         """Seconds by which the plan misses an order's due date."""

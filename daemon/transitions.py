@@ -44,13 +44,14 @@ TRANSITIONS = (
     Row("machine_lost",    lambda s: s.lost_a_machine,                         complete),
     Row("machine_back",    lambda s: s.regained_a_machine,                     complete),
     Row("always",          lambda s: s.policy == "always" and s.disturbed,     complete),
-    Row("repair_too_late", lambda s: s.repair_makes_late,                      complete),
+    Row("repair_too_late", lambda s: s.floor_departed and s.repair_makes_late, complete),
     # The paper's rule, then the guards
     Row("above_threshold", lambda s: s.cancellations_decide,                   left_shift),
     Row("above_threshold", lambda s: s.above_threshold,                        partial),
     Row("due_date_guard",  lambda s: s.endangered,                             partial),
     Row("unplaced_work",   lambda s: s.cannot_wait,                            partial),
     # The least that keeps the plan feasible
+    Row("repair_too_late", lambda s: s.repair_makes_late,                      complete),
     Row("shop_changed",    lambda s: s.needs_repair and s.shop_changed,        repair),
     Row("floor_departure", lambda s: s.needs_repair and s.floor_departed,      repair),
     Row("plan_infeasible", lambda s: s.needs_repair,                           repair),

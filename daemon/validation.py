@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop
-from shopwolf.config.times import HOUR
+from shopwolf.config.times import DAY, HOUR
 from shopwolf.config.values import nearest
 from shopwolf.daemon.events import DatedEvent, Event, FloorReport, MachineDown, MachineUp, NewOrder
 from shopwolf.daemon.receipts import RefusalError
@@ -22,6 +22,10 @@ def check_event(event: Event, shop: Shop) -> None:
         check_size(shop, event.product, event.quantity, batch_count(event, shop))
     if isinstance(event, MachineDown | MachineUp):
         require_known("machine", event.machine, shop.stage_of)
+    for field in ("release", "until"):
+        if (getattr(event, field, None) or 0) > event.time + limits.DAYS_AHEAD * DAY:
+            message = f"{field}: lies more than the limit of {limits.DAYS_AHEAD} days ahead"
+            raise RefusalError("invalid_field", message)
     if isinstance(event, MachineDown) and event.until is not None and event.until <= event.time:
         raise RefusalError("invalid_field", "until: must lie after the event's time")
 

@@ -107,6 +107,20 @@ def test_a_later_due_date_rescues_a_late_order(shop):
     assert shop.send(2, change("a", due=when(40)))["changes"]["rescued"] == ["a"]
 
 
+def test_a_later_release_holds_back_only_batches_that_have_not_started(shop):
+    shop.send(1, change("a", release=when(10), level="general"))
+    assert shop.span("a", "cut", 1) == (0, 3)
+    assert min(shop.span("a", "cut", batch)[0] for batch in (2, 3)) >= 10
+
+
+def test_a_started_batch_goes_on_before_its_orders_later_release(shop):
+    shop.change_shop(0, gears(policy={"name": "paper", "threshold": 9}))
+    shop.send(1, change("a", release=when(10)))
+    decision = shop.send(2, insert("c", "A", 900))
+    assert (decision["mode"], shop.failures) == ("partial", [])
+    assert shop.span("a", "polish", 1) == (3, 6)
+
+
 def test_slower_times_repair_the_plan_around_started_work(shop):
     decision = shop.change_shop(1, gears(times={"cut": 8, "polish": 6}))
     assert outcome(decision) == ("floor", "repair", "shop_changed")

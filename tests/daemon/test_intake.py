@@ -5,8 +5,9 @@ import pytest
 from shopwolf.config import limits
 from shopwolf.config.parse import parse_shop
 from shopwolf.daemon import intake
-from shopwolf.daemon.events import STATED
+from shopwolf.daemon.events import STATED, dump_event
 from shopwolf.daemon.ledger import MemoryLedger
+from shopwolf.daemon.reading import read_events
 from tests.daemon.driver import (
     Driver,
     by_due_date,
@@ -122,6 +123,8 @@ def test_an_event_that_was_set_aside_can_be_sent_again(shop, message):
         (insert("b", "A", 1001, batches=[1] * 1001), "invalid_field", "batches"),
         (insert("b", "A", due_in=10**7), "invalid_field", "due_in"),
         (insert("b", "A", due="9999-01-01"), "invalid_field", "due"),
+        (insert("b", "A", release="2150-01-01"), "invalid_field", "release"),
+        (down("C1", until=10**6), "invalid_field", "until"),
         (insert("b" * 1000, "A"), "invalid_field", "order"),
     ],
 )
@@ -157,3 +160,18 @@ def test_an_orders_current_state_is_an_insertion_then_a_duplicate_or_a_change(sh
     assert state(5, due=False) == (ACCEPTED, 4, None)
     assert state(6, due=False) == (NO_CHANGE, 4, None)
     assert state(7, product="A") == (("rejected", "order_exists"), 4, None)
+
+
+def test_a_stated_order_with_an_id_can_be_sent_again_and_journalled(shop):
+    first = {"id": "m1", "order": "MO/1", "product": "B", "quantity": 4, "due": False}
+    second = first | {"id": "m2", "quantity": 6}
+    events = shop.admit(1, first, second, first, second, default_type=STATED)
+    assert [receipt["reason"] for receipt in shop.receipts[1:]] == [
+        None,
+        None,
+        "known_id",
+        "known_id",
+    ]
+    dumped = [dump_event(event, shop.state.shop) for event in events]
+    assert [event["type"] for event in dumped] == ["order.inserted", "order.changed"]
+    assert read_events(dumped, shop.state.shop, None) == events

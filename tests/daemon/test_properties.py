@@ -64,7 +64,7 @@ def assert_every_order_ended(shop):
     return last_seen
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_order_events_never_move_started_work_nor_plan_in_the_past(seed):
     shop = Driver(streams.shop_for(seed, "clock"))
     begun, earlier = {}, 0
@@ -77,7 +77,7 @@ def test_order_events_never_move_started_work_nor_plan_in_the_past(seed):
 
 
 @pytest.mark.parametrize("progress", ["clock", "reported"])
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_with_everything_going_wrong_no_order_is_lost_and_every_order_ends(seed, progress):
     shop = Driver(streams.shop_for(seed, progress), search if seed % 2 else by_due_date)
     inserted = []

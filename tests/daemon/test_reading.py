@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from shopwolf.daemon.events import MODELS, Rejection, dump_event
 from shopwolf.daemon.reading import read_events, type_for_topic
 from tests.daemon.driver import cancel, change, down, expedite, finished, insert, started, up
-from tests.support.shops import at, make_shop
+from tests.support.shops import MONDAY, at, make_shop
 
 SHOP = make_shop({"cut": ["C"]}, {"A": {"C": 1}}, timezone="Europe/Berlin")
 ORDER = insert("a", "A", 100)
 
 
-def read(message, received=at(0), default_type=None):  # noqa: B008
+def read(message, received=MONDAY, default_type=None):
     (item,) = read_events(message, SHOP, received, default_type)
     return item
 
@@ -138,6 +138,7 @@ def test_a_cloudevent_is_unwrapped(content):
         ORDER | {"id": 3, "source": "erp", "due_in": 1.5, "batches": [60, 40], "priority": 2.5},
         ORDER | {"due": "2026-10-25T02:30:00+01:00", "release": "2026-03-03", "level": "severe"},
         ORDER | {"due_in": 0},
+        ORDER | {"due": "2199-12-30"},
         expedite("a", 5),
         change("a", clear_due=True, quantity=3),
         cancel("a"),
