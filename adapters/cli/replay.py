@@ -60,13 +60,14 @@ def command(
         insisted=flags["solver"].keys(),
         warn=lambda text: print(f"warning: {log}: {text}", file=sys.stderr),
     )
+    if replay.unusable:
+        advice = "no line is an event; a log has one JSON object a line"
+        raise InputError(f"{log}: {replay.unusable}", f"{log}: {advice}")
     options.warm_up(shop_file)
     fronts: output.Fronts = {}
     with nullcontext(out) if out else TemporaryDirectory() as place:
         with options.progress_bar("Replaying") as show:
             output.write_output(replay, Path(place), show, fronts if board else None)
-        if replay.is_unusable:
-            raise InputError(f"{log}: no line is an event; a log has one JSON object a line")
         if board:
             output.write_board(replay.shop, Path(place), fronts, board)
         difference = expecting.first_difference(expect, Path(place)) if expect else None

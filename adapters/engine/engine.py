@@ -12,7 +12,7 @@ from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.clock import Clock, Ratchet
 from shopwolf.adapters.engine.decider import Decider
 from shopwolf.adapters.engine.observer import Audience, Logbook, Observer
-from shopwolf.adapters.engine.reception import Reception
+from shopwolf.adapters.engine.reception import Incoming, Reception
 from shopwolf.adapters.engine.search import Complete, Stopped
 from shopwolf.adapters.engine.snapshot import Snapshot
 from shopwolf.adapters.engine.upkeep import Upkeep
@@ -83,10 +83,12 @@ class Engine:
 
     def receive(self, payload: bytes, topic_suffix: str | None) -> list[Receipt]:
         """Answer a message once it is on disk. After a `JournalError` it must not be acked."""
-        if not payload:
-            return []
+        return self.receive_all([(payload, topic_suffix)])
+
+    def receive_all(self, messages: Iterable[Incoming]) -> list[Receipt]:
+        """The same for several messages in one commit, so that a burst shares the disk's wait."""
         state, now = self.snapshot().state, self.now()
-        return self._reception.receive(payload, topic_suffix, self._shop_file, state, now)
+        return self._reception.receive(messages, self._shop_file, state, now)
 
     def quote(self, request: object, *, earliest: bool = True) -> Quote:
         """Runs on the caller's thread, against the latest snapshot."""

@@ -1,6 +1,7 @@
 """From a message to its receipts. It shares only short transactions with the deciding thread."""
 
 import threading
+from collections.abc import Iterable
 from hashlib import blake2b
 
 import structlog
@@ -16,9 +17,12 @@ from shopwolf.daemon.documents import Receipt
 from shopwolf.daemon.events import Event, Rejection
 from shopwolf.daemon.state import State
 
+# A payload, and its topic below the prefix if it came by the bus.
+Incoming = tuple[bytes, str | None]
+
 
 class Reception:
-    """Takes one message at a time, so that the backlog has the journal's order."""
+    """Serves one caller at a time, so that the backlog has the journal's order."""
 
     def __init__(self, journal: Journal, backlog: Backlog, observer: Observer) -> None:
         self._journal = journal
@@ -27,23 +31,25 @@ class Reception:
         self._lock = threading.Lock()
 
     def receive(
-        self, payload: bytes, suffix: str | None, shop_file: ShopFile, state: State, now: int
+        self, messages: Iterable[Incoming], shop_file: ShopFile, state: State, now: int
     ) -> list[Receipt]:
-        journal, mark = self._journal, blake2b(payload, digest_size=16).hexdigest()
-        answers, entries = [], []
+        journal, answers, entries = self._journal, [], []
         with self._lock:
-            with journal.writing() as ledger, journal.deaths.risking("intake", mark):
-                for decoded in self._decode(payload, suffix, shop_file, now, mark):
-                    item, receipt = faults.admit(decoded, ledger, state, now)
-                    answers.append((item.type, receipt))
+            with journal.writing() as ledger:
+                for payload, suffix in messages:
+                    mark = blake2b(payload, digest_size=16).hexdigest()
+                    with journal.deaths.risking("intake", mark):
+                        items = self._decode(payload, suffix, shop_file, now, mark)
+                        answers += [faults.admit(item, ledger, state, now) for item in items]
+                    journal.deaths.forget("intake", mark)
+                for item, receipt in answers:
                     if receipt["status"] == "accepted" and not isinstance(item, Rejection):
                         entries.append(journal.add_event(item, state.shop, now))
                 receipts = [receipt for _, receipt in answers]
                 journal.add_receipts(receipts, now)
-                journal.deaths.forget("intake", mark)
             self._backlog.add(entries)
-        for event_type, receipt in answers:
-            self._observer.on_receipt(event_type, receipt)
+        for item, receipt in answers:
+            self._observer.on_receipt(item.type, receipt)
         return receipts
 
     def _decode(

@@ -12,6 +12,7 @@ from shopwolf.adapters.journal.database import Database
 Kind = Literal["receipts", "decisions", "plan", "queue"]
 
 _PLAN = ""
+_UNSWEPT = 200
 
 
 class Message(NamedTuple):
@@ -37,6 +38,8 @@ class Outbox:
 
     def read(self, after: int, limit: int) -> list[Message]:
         """The oldest unsent messages with an id above `after`."""
+        if len(self._sent) > _UNSWEPT:  # The worker sweeps too, but not while it searches.
+            self.sweep()
         with self._database.turn() as connection:
             rows = connection.execute(
                 "SELECT id, kind, machine,"

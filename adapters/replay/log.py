@@ -37,7 +37,9 @@ class Log:
     ) -> None:
         self.start: Record | None = None
         self.shops: list[Shop] = []
-        self.size = self.usable = 0
+        self.size = 0
+        self.has_events = False
+        self.first_fault: str | None = None
         self._database = database
         self._warn = warn
         self._clock = 0.0
@@ -64,7 +66,10 @@ class Log:
             return
         for item in parsed:
             self.size += 1
-            self.usable += not isinstance(item.event, Rejection)
+            if not isinstance(item.event, Rejection):
+                self.has_events = True
+            elif self.first_fault is None:
+                self.first_fault = f"line {item.line}: {item.event.message}"
             if item.accepted and self.start is not None:
                 self._undecided.append(item)
             else:

@@ -75,9 +75,9 @@ class Replay:
         return self._state.shop
 
     @property
-    def is_unusable(self) -> bool:
-        """Whether the log has lines, but no event among them."""
-        return self._log.size > 0 and not self._log.usable
+    def unusable(self) -> str | None:
+        """If the log has lines but no event among them, what is wrong with the first."""
+        return None if self._log.has_events else self._log.first_fault
 
     def __iter__(self) -> Iterator[Turn]:
         try:

@@ -1,7 +1,6 @@
 """An engine on a clock that the test sets, and a subscriber to its outbox."""
 
 import json
-import time
 from collections import defaultdict
 
 from shopwolf.adapters.engine.clock import Clock
@@ -11,6 +10,7 @@ from shopwolf.adapters.journal.folder import JOURNAL_FILE
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.config.parse import parse_shop
 from shopwolf.solver import modes
+from tests.support import broker
 from tests.support.shops import MONDAY, TINY_TOML
 
 
@@ -75,8 +75,5 @@ def repeat(folder, shop_file):
     return decisions, [turn.plan for turn in turns if turn.plan]
 
 
-def wait_until(condition, timeout=60):
-    give_up = time.monotonic() + timeout
-    while not condition():
-        assert time.monotonic() < give_up, "the condition never held"
-        time.sleep(0.01)
+def wait_until(condition):
+    broker.wait_until(condition, "the engine")

@@ -1,0 +1,113 @@
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from shopwolf.adapters.journal import opening
+from shopwolf.adapters.journal.folder import JOURNAL_FILE
+from shopwolf.adapters.journal.schema import MIGRATIONS
+from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.config.errors import InputError
+from shopwolf.daemon.views import plan_document
+from tests.adapters.journal.make_sample import FIRST_ORDERS, SAMPLES, SETTINGS
+from tests.support.engines import ManualClock, drain, exported, open_engine, order, send, tiny_shop
+from tests.support.shops import at
+
+
+@pytest.fixture
+def journal(tmp_path):
+    with open_engine(tmp_path) as engine:
+        send(engine, *(order(f"SO-{number}") for number in range(40)))
+        engine.decide()
+    return tmp_path / JOURNAL_FILE
+
+
+def run_sql(path, statement):
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        return connection.execute(statement).fetchall()
+
+
+def overwrite(path, offset, data):
+    with path.open("r+b") as file:
+        file.seek(offset)
+        file.write(data)
+
+
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+def test_the_stored_sample_of_every_format_opens_and_goes_on(tmp_path, version):
+    packed = (SAMPLES / f"v{version}.db.gz").read_bytes()
+    (tmp_path / JOURNAL_FILE).write_bytes(gzip.decompress(packed))
+    plan = json.loads((SAMPLES / f"v{version}.plan.json").read_text())
+    with open_engine(tmp_path, tiny_shop(SETTINGS), ManualClock(at(4))) as engine:
+        assert engine.snapshot().plan == plan
+        assert plan_document(engine.snapshot().state)["operations"] == plan["operations"]
+        assert drain(engine)["plan"] == [plan]
+        assert send(engine, *FIRST_ORDERS) == ["duplicate"] * 3
+        send(engine, {"type": "plan.requested"})
+        engine.decide()
+        after = engine.snapshot()
+    assert after.plan["revision"] == plan["revision"] + 1
+    assert after.state.finish("SO-4") and after.state.finish("SO-5")
+    assert plan_violations(after.shop, after.plan) == []
+
+
+def test_an_older_journal_is_copied_and_then_upgraded(journal, monkeypatch):
+    old, before = len(MIGRATIONS), exported(journal.parent)
+    monkeypatch.setattr(opening, "MIGRATIONS", [*MIGRATIONS, "ALTER TABLE shops RENAME shop TO s"])
+    with opening.reading(journal) as connection:
+        assert connection.execute("SELECT count(s) FROM shops").fetchone() == (1,)
+    assert run_sql(journal, "PRAGMA user_version") == [(old,)]
+    monkeypatch.setattr(opening, "MIGRATIONS", [*MIGRATIONS, "CREATE TABLE later (x)"])
+    open_engine(journal.parent).close()
+    assert run_sql(journal, "SELECT count(*) FROM later") == [(0,)]
+    assert run_sql(journal, "PRAGMA user_version") == [(old + 1,)]
+    assert run_sql(journal.with_suffix(f".v{old}.db"), "PRAGMA user_version") == [(old,)]
+    assert exported(journal.parent) == before
+
+
+DAMAGE = {
+    "emptied": lambda path: path.write_bytes(b""),
+    "cut short": lambda path: path.write_bytes(path.read_bytes()[:20_000]),
+    "not a database": lambda path: path.write_text("order,product\n" * 500),
+    "another program's": lambda path: run_sql(path, "PRAGMA application_id = 7"),
+    "a page overwritten": lambda path: overwrite(path, 2 * 4096, b"\xff" * 4096),
+    "the state garbled": lambda path: run_sql(path, "UPDATE states SET state = substr(state, 2)"),
+    "the state missing": lambda path: run_sql(path, "DELETE FROM states"),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_journal_is_refused_by_name_and_left_untouched(journal, damage):
+    DAMAGE[damage](journal)
+    before = journal.read_bytes()
+    for use in (open_engine, exported):
+        with pytest.raises(InputError, match=f"{JOURNAL_FILE}: the journal is damaged"):
+            use(journal.parent)
+    assert journal.read_bytes() == before
+
+
+def test_a_newer_journal_is_refused_by_name_and_left_untouched(journal):
+    run_sql(journal, "PRAGMA user_version = 99")
+    before = journal.read_bytes()
+    with pytest.raises(InputError, match=f"{JOURNAL_FILE}: the journal has format 99"):
+        open_engine(journal.parent)
+    assert journal.read_bytes() == before
+
+
+def test_a_write_ahead_log_without_its_journal_is_not_taken_for_a_new_start(tmp_path):
+    (tmp_path / f"{JOURNAL_FILE}-wal").write_bytes(b"left over")
+    with pytest.raises(InputError, match="the file is missing"):
+        open_engine(tmp_path)
+
+
+def test_a_state_folder_serves_one_engine_at_a_time(tmp_path):
+    with open_engine(tmp_path), pytest.raises(InputError, match="another shopwolf is using"):
+        open_engine(tmp_path)
+    open_engine(tmp_path).close()
+
+
+def test_a_file_cannot_be_the_state_folder(journal):
+    with pytest.raises(InputError, match="cannot be the state folder"):
+        open_engine(journal)
