@@ -5,7 +5,7 @@ from typing import Any
 
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.events import Event, Rejection
+from shopwolf.daemon.events import Event, OrderInserted, Rejection
 from shopwolf.daemon.intake import admit
 from shopwolf.daemon.ledger import MemoryLedger
 from shopwolf.daemon.reading import read_events
@@ -25,7 +25,7 @@ def admitted(messages: list[dict[str, Any]], shop: Shop, now: int, source: str) 
         if isinstance(item, Rejection) or receipt["status"] == "rejected":
             problems.append(f"{source}, event {number}: {receipt['message']}")
         elif receipt["status"] == "accepted":
-            events.append(item)
+            events.append(_released(item, now))
     if problems:
         raise InputError(*problems)
     return events
@@ -47,6 +47,13 @@ def first_plan(events: list[Event], shop: Shop, now: int, report: Progress, sour
     if result.failure:
         logging.getLogger(__name__).warning(f"warning: a fallback plan was used: {result.failure}")
     return result.state
+
+
+def _released(event: Event, now: int) -> Event:
+    """An order that arrives after the plan's start cannot be worked on before it is there."""
+    if isinstance(event, OrderInserted) and event.time > max(now, event.release or now):
+        return event.model_copy(update={"release": event.time})
+    return event
 
 
 def _label(event: Event) -> str:

@@ -14,7 +14,10 @@ from tests.support.tables import SHOP
 MAPS = """
 [[field_maps]]
 topic = "orders/erpnext"
-fields = { order = "name", product = "production_item", quantity = "qty", due = "expected_delivery_date" }
+fields.order = "name"
+fields.product = "production_item"
+fields.quantity = "qty"
+fields.due = "expected_delivery_date"
 cancel_when = { docstatus = 2 }
 
 [[field_maps]]

@@ -1,0 +1,3 @@
+from tests.support.cli import shopwolf
+
+__all__ = ["shopwolf"]
