@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
 
 from shopwolf.config.errors import InputError
+from shopwolf.config.fields import Name
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import parse_time
 from shopwolf.daemon.documents import OrderState
@@ -23,7 +24,7 @@ Count = Annotated[int, Field(gt=0, lt=2**53)]
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(extra="ignore", frozen=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(extra="ignore", frozen=True)
 
 
 class ListedCycle(_Part):
@@ -31,19 +32,19 @@ class ListedCycle(_Part):
 
 
 class ListedOrder(_Part):
-    order: str
-    product: str
+    order: Name
+    product: Name
     quantity: int
     state: OrderState = "planned"
     release: Instant | None = None
 
 
 class ListedOperation(_Part):
-    order: str
+    order: Name
     batch: Count
     quantity: Count
-    stage: str
-    machine: str
+    stage: Name
+    machine: Name
     start: Instant
     end: Instant
     changeover_start: Instant | None = None
@@ -54,7 +55,7 @@ class ListedOperation(_Part):
 
 
 class ListedOutage(_Part):
-    machine: str
+    machine: Name
     start: Instant
     end: Instant | None = None
 
