@@ -53,6 +53,8 @@ class Log:
         (earliest,) = database.execute("SELECT min(clock) FROM items WHERE clock > 0").fetchone()
         self.edited = earliest is not None and earliest < self._last_step
         self._add_step(None)
+        if not self.size:
+            warn("the log holds no events")
 
     def disturbances(self) -> Iterator[Disturbance]:
         """In the order of their arrival."""

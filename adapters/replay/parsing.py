@@ -5,6 +5,7 @@ import re
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from shopwolf.adapters.files.encodings import decode_text
 from shopwolf.adapters.journal import export
 from shopwolf.adapters.messages import decode, interpret, parse_json
 from shopwolf.config import limits
@@ -46,7 +47,7 @@ class Record(NamedTuple):
 
 def parse_line(number: int, text: str, shop_file: ShopFile) -> list[Item] | Record:
     try:
-        value = _json(text)
+        value = _json(text, shop_file)
         if isinstance(value, dict) and value.get("type") in _RECORD_TYPES:
             return _record(number, value)
         if isinstance(value, dict) and "type" not in value and {"tst", "topic"} <= value.keys():
@@ -57,9 +58,11 @@ def parse_line(number: int, text: str, shop_file: ShopFile) -> list[Item] | Reco
         return [Item(number, Rejection(None, None, None, refusal.reason, str(refusal)))]
 
 
-def _json(text: str) -> object:
+def _json(text: str, shop: Shop) -> object:
+    """A line that is not UTF-8 is read in a Windows code page, as far as its text proves one."""
+    text = decode_text(text.encode(errors="surrogateescape"), shop.products)
     size_limit = None if _MAY_BE_LONG.match(text) else limits.MESSAGE_BYTES
-    return parse_json(text.encode(errors="surrogateescape"), size_limit)
+    return parse_json(text.encode(), size_limit)
 
 
 def _events(number: int, value: object, shop_file: ShopFile) -> list[Item]:

@@ -43,6 +43,19 @@ def test_a_log_saved_on_windows_gives_the_same_results(shopwolf, encoding):
     assert shopwolf(*REPLAY, "--expect", "a").code == 0
 
 
+def test_a_log_in_a_windows_code_page_keeps_its_accents(shopwolf):
+    Path("log.jsonl").write_text(TEXT.replace("SO-1", "Räder"), "cp1252")
+    assert shopwolf(*REPLAY, "--out", "a").err == ""
+    assert '"order":"Räder"' in contents("a")["plans.jsonl"].decode()
+
+
+def test_an_empty_log_gives_empty_results_and_says_so(shopwolf):
+    Path("log.jsonl").write_text("\n")
+    done = shopwolf(*REPLAY, "--out", "a", "--board", "board.html")
+    assert (done.code, done.err) == (0, "warning: log.jsonl: the log holds no events\n")
+    assert contents("a")["plans.jsonl"] == b""
+
+
 def test_bytes_that_are_no_text_spoil_only_their_line(shopwolf):
     Path("log.jsonl").write_bytes(TEXT.encode() + b"\x81\xfe\x00\n")
     done = shopwolf(*REPLAY, "--out", "a")
