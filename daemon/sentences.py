@@ -33,7 +33,7 @@ def _endangered(situation: Situation) -> str:
 
 
 def _lost(situation: Situation) -> str:
-    lost = [machine for machine in situation.state.lost if machine not in situation.before.lost]
+    lost = sorted(situation.state.lost.keys() - situation.before.lost.keys())
     if not lost:
         return "Planned work has lost its machine"
     return f"The shop has lost {_listed('machine', lost)} until further notice"
