@@ -16,7 +16,10 @@ from shopwolf.adapters.web.api import json_response
 from shopwolf.adapters.web.backdrop import MARGIN, backdrop
 from shopwolf.daemon.views import plan_document
 
-RECENT_DECISIONS = 50
+SHOWN_DECISIONS = 50
+# Between polls the page runs the clock itself, but not past what it will show this much later:
+# the demo's clock waits at each scene.
+COAST_SECONDS = 2
 
 
 class Feed:
@@ -37,6 +40,7 @@ class Feed:
             {
                 "now": self._engine.now(),
                 "speed": self._engine.clock.speed,
+                "soon": self._engine.clock.ahead(COAST_SECONDS),
                 "ready": self._ready(),
                 "writing": self._access.writing(request.headers),
                 "version": version,
@@ -61,6 +65,6 @@ def _describe(snapshot: Snapshot, now: int) -> dict[str, Any]:
         **backdrop(snapshot.shop, min(start, now), max(end, now)),
         "plan": plan,
         "previous": snapshot.previous_plan,
-        "decisions": snapshot.decisions[-RECENT_DECISIONS:],
+        "decisions": snapshot.decisions[-SHOWN_DECISIONS:],
         "front": snapshot.front,
     }

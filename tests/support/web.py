@@ -1,18 +1,16 @@
 """The real engine behind the real HTTP server, on a free loopback port."""
 
-import json
-
-from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.web.server import WebServer
 from shopwolf.config.settings import HttpSettings
+from tests.support.engines import open_engine, send
 
 
 class Site:
     """Decides only when told to, unless `engine.start()` is called."""
 
-    def __init__(self, shop_file, folder, clock, **http):
-        self.clock = clock
-        self.engine = Engine(shop_file, folder, clock)
+    def __init__(self, folder, shop_file=None, clock=None, **http):
+        self.engine = open_engine(folder, shop_file, clock)
+        self.clock = self.engine.clock
         self.ready = True
         self._http = http
         self.serve("127.0.0.1:0")
@@ -25,8 +23,7 @@ class Site:
 
     def play(self, *events):
         """Have these events accepted and decided."""
-        receipts = self.engine.receive(json.dumps(events).encode(), None)
-        assert {receipt["status"] for receipt in receipts} == {"accepted"}, receipts
+        assert send(self.engine, *events) == ["accepted"] * len(events)
         self.engine.decide()
 
     @property

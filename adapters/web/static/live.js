@@ -28,8 +28,8 @@ function modelOf(content) {
   return buildModel({ ...content, previous: (calm && board.model.previous) || content.previous });
 }
 
-function connected({ content, now, speed, writing, ready, version: latest }) {
-  update({ clock: clockAt(now, speed), writing, model: content ? modelOf(content) : board.model });
+function connected({ content, now, speed, soon, writing, ready, version: latest }) {
+  update({ clock: clockAt(now, speed, soon), writing, model: content ? modelOf(content) : board.model });
   version = latest;
   const readOnly = writing === "closed";
   write(byId("new-order"), readOnly ? "Quote" : "Quote / insert");
@@ -41,7 +41,7 @@ function connected({ content, now, speed, writing, ready, version: latest }) {
 /** The clock stops at its last reading: a line that went on moving would look like a live plan. */
 function lost() {
   const last = board.clock.now;
-  update({ clock: clockAt(last, 0) });
+  update({ clock: clockAt(last) });
   const shown = board.model ? `This is the plan as of ${moment(last)}. ` : "";
   report("bad", "✕ Offline", `Connection to the daemon lost. ${shown}Trying again…`);
 }

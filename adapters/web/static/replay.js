@@ -7,7 +7,7 @@ import { mountPage } from "./page.js";
 import { clockAt, update } from "./store.js";
 
 const PLAY_MS = 1400;
-const RECENT_DECISIONS = 50;
+const SHOWN_DECISIONS = 50;
 
 const { shop, closed, rows, plans, decisions, fronts } = JSON.parse(byId("recording").textContent);
 const slider = byId("step");
@@ -29,10 +29,10 @@ function show(index) {
     closed,
     plan,
     previous: unpack(plans[index - 1]),
-    decisions: decisions.filter(sofar).slice(-RECENT_DECISIONS),
+    decisions: decisions.filter(sofar).slice(-SHOWN_DECISIONS),
     front: fronts.findLast(sofar)?.points ?? [],
   });
-  update({ model, clock: clockAt(instant(plan.time), 0) });
+  update({ model, clock: clockAt(instant(plan.time)) });
   slider.value = index;
   byId("step-name").value = slider.ariaValueText = `Revision ${plan.revision} of ${plans.at(-1).revision}`;
   if (index === plans.length - 1) play(false);

@@ -4,7 +4,7 @@ export const board = {
   model: null,
   selected: null, // an order's id
   writing: "closed", // "open", "token" or "closed"
-  clock: { now: 0, speed: 0, read: 0 },
+  clock: { now: 0, speed: 0, until: 0, read: 0 },
 };
 
 const watchers = [];
@@ -23,13 +23,14 @@ export function update(values) {
   }
 }
 
-/** A clock that reads `now` at this moment and runs `speed` times as fast as real time. */
-export const clockAt = (now, speed) => ({ now, speed, read: performance.now() });
+/** A clock that reads `now` at this moment and runs on to `until`, at `speed` times real time. */
+export const clockAt = (now, speed = 0, until = now) => ({ now, speed, until, read: performance.now() });
 
 /** The shop's time in epoch seconds: the daemon's clock, never the browser's. */
 export function now() {
   const { clock } = board;
-  return clock.now + (clock.speed * (performance.now() - clock.read)) / 1000;
+  const passed = (clock.speed * (performance.now() - clock.read)) / 1000;
+  return clock.now + Math.max(0, Math.min(passed, clock.until - clock.now));
 }
 
 export const toggleOrder = (id) => update({ selected: board.selected === id ? null : id });
