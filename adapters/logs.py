@@ -39,7 +39,12 @@ def _rendering() -> list[Processor]:
     if not sys.stderr.isatty():
         return [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
     plain = structlog.dev.plain_traceback
-    return [structlog.dev.ConsoleRenderer(exception_formatter=plain, sort_keys=False)]
+    # Values are quoted, or an id could hold commands for the terminal.
+    return [
+        structlog.dev.ConsoleRenderer(
+            exception_formatter=plain, sort_keys=False, repr_native_str=True
+        )
+    ]
 
 
 class Once:

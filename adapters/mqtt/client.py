@@ -78,6 +78,9 @@ class ClippingClient(Client):
         try:
             while not output and (data := super()._sock_recv(READ_BYTES)):
                 self._clipper.feed(data)
+                # The answer to a ping waits behind a long message. If paho gave up on it, that
+                # message would come again on every connection and never get through.
+                self._ping_t = 0.0
         except OSError as error:
             if not isinstance(error, BlockingIOError):
                 self.read_error = error

@@ -19,7 +19,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from shopwolf.adapters.mqtt import faults
-from shopwolf.adapters.mqtt.client import ClippingClient, Session
+from shopwolf.adapters.mqtt.client import UNACKED_MESSAGES, ClippingClient, Session
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError, HandshakeError
 
@@ -44,7 +44,7 @@ class Connection:
         self.confirmations: deque[Confirmation] = deque()
         self._grants: dict[int, list[ReasonCode]] = {}
         self._connacks: list[tuple[ConnectFlags, ReasonCode, Properties | None]] = []
-        self._farewell = "the broker closed the connection"
+        self._farewell = faults.HUNG_UP
         self._client = client = ClippingClient(endpoint, session, version_5=version_5)
         client.on_connect = lambda _, __, *answer: self._connacks.append(answer)
         client.on_message = lambda _, __, message: self.deliveries.append(message)
@@ -64,7 +64,7 @@ class Connection:
         try:
             self._client.dial(endpoint, session)
         except (OSError, WebsocketConnectionError) as error:
-            raise BusError(faults.describe(error)) from error
+            raise faults.unreached(error, endpoint) from error
         try:
             self._await(lambda: bool(self._connacks))
         except BusError as error:
@@ -133,7 +133,7 @@ class Connection:
         wait = 0 if client.has_unread else max(timeout, 0)
         readable, writable, _ = select.select([own, *wakers], writers, [], wait)
         if own in readable or client.has_unread:
-            self._check(client.loop_read())
+            self._read()
         if writable:
             self._check(client.loop_write())
         self._check(client.loop_misc())
@@ -144,6 +144,13 @@ class Connection:
         while not (holds := condition()) and monotonic() < deadline:
             self.poll(min(deadline - monotonic(), 1))
         return holds
+
+    def _read(self) -> None:
+        """Take what has come together, so that it can share a commit."""
+        self._check(self._client.loop_read())
+        for _ in range(UNACKED_MESSAGES):
+            if self._client.has_unread and len(self.deliveries) < UNACKED_MESSAGES:
+                self._check(self._client.loop_read())
 
     def _await(self, answered: Callable[[], bool]) -> None:
         if not self.wait(answered, ANSWER_SECONDS):

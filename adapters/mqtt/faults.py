@@ -8,6 +8,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 
+HUNG_UP = "the broker closed the connection"
 _CREDENTIALS = "check mqtt.username and the password"
 _ADVICE_BY_REASON = {
     "Bad user name or password": _CREDENTIALS,
@@ -31,6 +32,15 @@ def refusal(reason: ReasonCode) -> BusError:
         return HandshakeError(text)
     advice = _ADVICE_BY_REASON.get(str(reason))
     return BusError(f"{text}; {advice}" if advice else text)
+
+
+def unreached(error: Exception, endpoint: Endpoint) -> BusError:
+    """The error for a socket that could not be opened. A port of another kind may just hang up."""
+    scheme = endpoint.scheme
+    kinds = ["TLS"] * scheme.tls + ["websocket"] * scheme.websocket
+    if kinds and isinstance(error, ConnectionResetError | BrokenPipeError):
+        return BusError(f"{HUNG_UP}; is this its {' '.join(kinds)} port?")
+    return BusError(describe(error))
 
 
 def unanswered(error: BusError, endpoint: Endpoint) -> HandshakeError:
@@ -59,7 +69,7 @@ def describe(error: Exception) -> str:
         case ConnectionRefusedError():
             return "connection refused; is the broker running on this port?"
         case ConnectionResetError():
-            return "the broker closed the connection"
+            return HUNG_UP
         case TimeoutError():
             return "no answer in time; check the host, the port and any firewall"
     return str(error)

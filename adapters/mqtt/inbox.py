@@ -28,11 +28,15 @@ class Inbox:
 
     def drain(self) -> None:
         """Rejected messages are acked too, or delivery would stop behind them."""
-        while self._connection.deliveries:
-            delivery = self._connection.deliveries.popleft()
-            if delivery.payload:
-                self._take(delivery)
-            self._connection.ack(delivery)
+        deliveries = self._connection.deliveries
+        wanted = [one for one in deliveries if one.payload and self._is_input(one)]
+        for delivery in wanted:
+            self._warn_of_risks(delivery)
+        if wanted:
+            suffix = self._topics.suffix
+            self._engine.receive_all([(one.payload, suffix(one.topic)) for one in wanted])
+        while deliveries:
+            self._connection.ack(deliveries.popleft())
 
     def _subscribe(self, pattern: str) -> None:
         grant = self._connection.subscribe(pattern)
@@ -43,20 +47,23 @@ class Inbox:
         if grant.value == 0:
             log.warning("the broker grants only QoS 0, so events can be lost", topic=pattern)
 
-    def _take(self, delivery: MQTTMessage) -> None:
+    def _is_input(self, delivery: MQTTMessage) -> bool:
+        topic, suffix = delivery.topic, self._topics.suffix(delivery.topic)
+        if suffix != topic and suffix.partition("/")[0] in INPUT_ROOTS:
+            return True
+        self._warn_once(
+            "ignoring a topic that this client id subscribed to under another prefix", topic
+        )
+        return False
+
+    def _warn_of_risks(self, delivery: MQTTMessage) -> None:
         topic = delivery.topic
-        if self._topics.suffix(topic).partition("/")[0] not in INPUT_ROOTS:
-            self._warn_once(
-                "ignoring a topic that this client id subscribed to under another prefix", topic
-            )
-            return
         if delivery.qos == 0:
             self._warn_once("an event came at QoS 0, which brokers do not queue; use QoS 1", topic)
         if delivery.retain:
             self._warn_once(
                 "a retained event can come again; give it an id or do not retain", topic
             )
-        self._engine.receive(delivery.payload, self._topics.suffix(topic))
 
     def _warn_once(self, warning: str, topic: str) -> None:
         if self._once.first(warning):

@@ -19,13 +19,13 @@ MOSQUITTO = shutil.which("mosquitto", path=os.pathsep.join([*os.get_exec_path(),
 DURABLE = ("persistence true", "autosave_on_changes true", "autosave_interval 1")
 
 
-def wait_until(condition, what, timeout=TIMEOUT):
+def wait_until(condition, what, timeout=TIMEOUT, pause=0.02):
     """Return the condition's first true value. `what` may be a function, for a late message."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited in vain for {what() if callable(what) else what}")
-        time.sleep(0.02)
+        time.sleep(pause)
     return value
 
 

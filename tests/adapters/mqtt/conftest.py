@@ -14,8 +14,9 @@ def shop(tmp_path):
     return write_shop(tmp_path)
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def logs():
+    """Also keeps the log of a daemon in this process out of a command's output."""
     structlog.reset_defaults()
     with structlog.testing.capture_logs() as entries:
         yield entries

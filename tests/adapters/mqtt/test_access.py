@@ -40,6 +40,8 @@ def test_orders_and_plans_travel_over(shop, mosquitto, pems, scheme):
     with Listener(mosquitto(*lines).url, PREFIX) as erp, running(shop, url, **trust):
         erp.publish("orders/inserted", order(0, note="x" * 3_000_000))
         erp.publish("orders/inserted", order(1, product="B", quantity=900, note="x" * 200_000))
+        # Over websockets, an idle Mosquitto 2.0.11 sends only 4 KB in each 100 ms.
+        wait_until(lambda: erp.publish("stay-awake", b"") or erp.raw("plan"), "a plan", pause=0)
         assert len(erp.wait("plan", has_orders(1))["operations"]) == 900
         assert erp.receipt("e0")["reason"] == "too_large"
 

@@ -106,7 +106,7 @@ def test_an_event_is_not_acked_if_the_journal_fails(shop, mosquitto, monkeypatch
     with Listener(url, PREFIX) as erp:
         with running(shop, url) as daemon:
             erp.wait("status")
-            monkeypatch.setattr(daemon.engine, "receive", full_disk)
+            monkeypatch.setattr(daemon.engine, "receive_all", full_disk)
             erp.publish("orders/inserted", order(1))
             wait_until(lambda: not daemon.bus.alive, "the bus to stop")
             with pytest.raises(DaemonError, match="the bus stopped: the disk is full"):

@@ -1,12 +1,20 @@
 """A broker that is away, forgetful or shared with a double."""
 
 import json
-from itertools import pairwise
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count, pairwise
+from threading import Event
+from time import monotonic
 
 import pytest
 
+from shopwolf.adapters.mqtt.client import KEEPALIVE_SECONDS, Session
+from shopwolf.adapters.mqtt.connection import connect
+from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.retry import LONGEST_DELAY, Backoff
 from shopwolf.config.errors import InputError
+from shopwolf.config.settings import MqttSettings
 from tests.adapters.mqtt.plant import (
     PREFIX,
     has_orders,
@@ -16,7 +24,7 @@ from tests.adapters.mqtt.plant import (
     wait_logged,
     write_shop,
 )
-from tests.support.broker import DURABLE, wait_until
+from tests.support.broker import DURABLE, TIMEOUT, wait_until
 from tests.support.listener import Listener
 
 
@@ -92,6 +100,48 @@ def test_a_second_daemon_cannot_take_the_state_folder(shop, broker):
         with pytest.raises(InputError, match=r"shop\.state"), running(shop, broker.url):
             pass
         assert first.ready
+
+
+def test_a_message_that_outlasts_the_keep_alive_still_arrives(monkeypatch):
+    clock = count(step=KEEPALIVE_SECONDS / 50)
+    with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor() as pool:
+        url = f"mqtt://127.0.0.1:{server.getsockname()[1]}"
+        connecting = pool.submit(connect, Endpoint(MqttSettings(url=url)), Session("test"))
+        with server.accept()[0] as slow_broker:
+            slow_broker.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            slow_broker.sendall(b"\x20\x03\x00\x00\x00")
+            with connecting.result() as connection:
+                began = monotonic()
+                monkeypatch.setattr("paho.mqtt.client.time_func", lambda: began + next(clock))
+                for byte in b"\x30\x7c\x00\x01t\x00" + b"x" * 120:
+                    slow_broker.sendall(bytes([byte]))
+                    connection.poll(TIMEOUT)
+    assert next(clock) > 3 * KEEPALIVE_SECONDS
+    assert connection.deliveries[0].payload == b"x" * 120
+
+
+def test_a_broker_that_restarts_between_commit_and_ack_costs_nothing(shop, mosquitto, monkeypatch):
+    broker = mosquitto()
+    with running(shop, broker.url) as daemon:
+        receive = daemon.engine.receive_all
+
+        def restart_broker_before_the_ack(messages):
+            monkeypatch.undo()
+            broker.kill()
+            broker.start()
+            restarted.set()
+            return receive(messages)
+
+        restarted = Event()
+        monkeypatch.setattr(daemon.engine, "receive_all", restart_broker_before_the_ack)
+        with Listener(broker.url, PREFIX) as erp:
+            erp.publish("orders/inserted", order(1), confirm=False)
+            assert restarted.wait(TIMEOUT)
+        with Listener(broker.url, PREFIX) as erp:
+            erp.wait("status", lambda status: status["online"])
+            erp.publish("orders/inserted", [order(1), order(2)])
+            erp.receipt("e1", "duplicate")
+            erp.wait("plan", has_orders(1, 2))
 
 
 def test_the_delay_grows_to_a_cap_and_starts_over_after_a_good_connection():
