@@ -16,6 +16,7 @@ from shopwolf.config.values import shown
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
+_REMEMBERED_DAYS = 10_000
 _ANY_MONDAY = date(2024, 1, 1)
 
 
@@ -146,8 +147,20 @@ class Calendar(Section):
         extras = [extra for extra in self.extra if extra.day == day]
         return [*extras, *([] if day in self.closed else self._weekly(day))]
 
+    @cached_property
+    def _known_days(self) -> dict[tuple[date, tzinfo], list[tuple[int, int]]]:
+        return {}
+
     def open_on(self, day: date, zone: tzinfo) -> list[tuple[int, int]]:
-        """The open spans that start on `day`, in order."""
+        """The open spans that start on `day`, in order. Read only."""
+        known = self._known_days
+        if (spans := known.get((day, zone))) is None:
+            if len(known) > _REMEMBERED_DAYS:
+                known.clear()
+            spans = known[day, zone] = self._spans_on(day, zone)
+        return spans
+
+    def _spans_on(self, day: date, zone: tzinfo) -> list[tuple[int, int]]:
         moments = (hours.on(day, zone) for hours in self._worked(day))
         spans = ((int(start.timestamp()), int(end.timestamp())) for start, end in moments)
         return sorted((start, end) for start, end in spans if start < end)

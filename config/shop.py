@@ -32,6 +32,7 @@ from shopwolf.config.times import HOUR, MINUTE
 
 ANY_FAMILY = "*"
 UNIT_SECONDS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR}
+_REMEMBERED = 50_000
 
 
 class Stage(Section):
@@ -124,7 +125,7 @@ class Shop(Section):
         """Seconds that a batch takes, by stage in flow order and eligible machine. Read only."""
         known = self._batch_times
         if (times := known.get((product, pieces))) is None:
-            if len(known) > 50_000:
+            if len(known) > _REMEMBERED:
                 known.clear()
             times = known[product, pieces] = {
                 stage.name: {machine: ceil(time * pieces) for machine, time in piece_times.items()}
@@ -143,13 +144,17 @@ class Shop(Section):
 
     def calendar_of(self, machine: str | None) -> Calendar | None:
         """A machine's calendar, or the shop's for None. No calendar means round the clock."""
-        own = self.machines.get(machine or "", Machine()).calendar
-        name = own or self.calendar
+        own = self.machines.get(machine or "")
+        name = (own and own.calendar) or self.calendar
         return None if name is None else self.calendars[name]
 
     @cached_property
     def _changeover_rules(self) -> dict[tuple[str, str, str], int]:
         return {(rule.at, rule.before, rule.after): rule.time for rule in self.changeovers}
+
+    @cached_property
+    def _changeovers(self) -> dict[tuple[str, str, str], int]:
+        return {}
 
     def changeover(self, machine: str, before: str | None, after: str) -> int:
         """Seconds to change families; none on a machine that has run nothing yet.
@@ -159,6 +164,14 @@ class Shop(Section):
         """
         if before is None or before == after or not self.changeovers:
             return 0
+        known = self._changeovers
+        if (seconds := known.get((machine, before, after))) is None:
+            if len(known) > _REMEMBERED:
+                known.clear()
+            seconds = known[machine, before, after] = self._by_the_rules(machine, before, after)
+        return seconds
+
+    def _by_the_rules(self, machine: str, before: str, after: str) -> int:
         rules, stage = self._changeover_rules, self.stage_of[machine].name
         for key in (
             (machine, before, after),

@@ -22,12 +22,20 @@ def summary(before: State, state: State) -> Summary:
     previous = tuple(op for op in before.operations if op.order in state.orders)
     against = replace(problem, started=(), planned=previous, replan=bool(previous))
     same_work = before.operations == state.operations and before.cycle == state.cycle
-    holds = same_work and before.outages == state.outages and before.shop is state.shop
+    same_shop = before.outages == state.outages and before.shop is state.shop
+    holds = same_work and same_shop and not _released_otherwise(before, state)
     return Summary(
         time=state.time,
         objectives=measure(against, state.operations),
         bound=before.summary.bound if holds else makespan_bound(problem),
         late_reasons=explain(problem, problem.started + problem.planned),
+    )
+
+
+def _released_otherwise(before: State, state: State) -> bool:
+    return any(
+        order.release != before.orders.get(name, order).release
+        for name, order in state.orders.items()
     )
 
 

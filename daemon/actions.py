@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from shopwolf.daemon import cycles, history
+from shopwolf.daemon import cycles, gains, history
 from shopwolf.daemon.documents import Mode
 from shopwolf.daemon.problems import problem_of, with_plan
 from shopwolf.daemon.situation import Situation
@@ -14,8 +14,6 @@ from shopwolf.solver.model import Operation, Problem, Solution
 from shopwolf.solver.objectives import measure
 
 Search = Callable[[Problem, int], Solution]
-
-_SAME_TARDINESS = 1e-9
 
 
 class InfeasiblePlanError(Exception):
@@ -52,13 +50,17 @@ def left_shift(situation: Situation, search: Search) -> Outcome:
 
 
 def _retime(situation: Situation, search: Search, mode: Mode, state: State) -> Outcome:
-    placed = tuple(o for o in situation.problem.orders if state.orders[o.id].status == "placed")
-    proposed = problem_of(state)
     try:
-        _check(replace(situation.problem, orders=placed), proposed.started + proposed.planned)
+        _check_retimed(situation, state)
     except InfeasiblePlanError as error:
         return _after_failure(complete(situation, search), error)
     return Outcome(state, mode)
+
+
+def _check_retimed(situation: Situation, state: State) -> None:
+    placed = tuple(o for o in situation.problem.orders if state.orders[o.id].status == "placed")
+    proposed = situation.problem if state is situation.state else problem_of(state)
+    _check(replace(situation.problem, orders=placed), proposed.started + proposed.planned)
 
 
 def partial(situation: Situation, search: Search) -> Outcome:
@@ -71,13 +73,34 @@ def partial(situation: Situation, search: Search) -> Outcome:
     late = [state.orders[name] for name in names if state.lateness(name)]
     if late and situation.policy == "guarded":
         rival = complete(situation, search)
-        if _tardiness(rival.state) < _tardiness(state) - _SAME_TARDINESS:
+        if gains.is_less_tardy(rival.state, state):
             return rival._replace(remark="less_tardy")
         return Outcome(state, "partial", "no_less_tardy", rival.failure)
     tolerance = state.shop.policy.tolerance
     if any(state.lateness(order.id) > tolerance * max(0, order.lead_time or 0) for order in late):
         return complete(situation, search)._replace(remark="no_gap")
     return Outcome(state, "partial")
+
+
+def reconsider(situation: Situation, search: Search) -> Outcome:
+    """Machine time has come free. Work moves into it only if that gains something."""
+    try:
+        calm = _with_least_change(situation)
+    except Exception as error:
+        return _after_failure(complete(situation, search), error)
+    rival = complete(situation, search)
+    if gains.is_less_tardy(rival.state, calm.state):
+        return rival._replace(remark="lessens_lateness")
+    if gains.ends_much_sooner(rival.state, calm.state):
+        return rival._replace(remark="ends_sooner")
+    return calm._replace(remark="gains_too_little", failure=rival.failure)
+
+
+def _with_least_change(situation: Situation) -> Outcome:
+    if situation.to_place:
+        return Outcome(place(situation.state, situation.to_place), "partial")
+    _check_retimed(situation, situation.repaired)
+    return Outcome(situation.repaired, "repair" if situation.needs_repair else "none")
 
 
 def place(state: State, names: Collection[str]) -> State:
@@ -140,7 +163,3 @@ def _check(problem: Problem, operations: Sequence[Operation]) -> None:
 
 def _after_failure(outcome: Outcome, error: Exception) -> Outcome:
     return outcome._replace(failure=f"{type(error).__name__}: {error}")
-
-
-def _tardiness(state: State) -> float:
-    return sum(order.priority * state.lateness(name) for name, order in state.orders.items())

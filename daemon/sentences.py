@@ -33,8 +33,7 @@ def _endangered(situation: Situation) -> str:
 
 
 def _lost(situation: Situation) -> str:
-    lost = sorted(situation.state.lost.keys() - situation.before.lost.keys())
-    if not lost:
+    if not (lost := situation.newly_lost):
         return "Planned work has lost its machine"
     return f"The shop has lost {_listed('machine', lost)} until further notice"
 
@@ -63,6 +62,9 @@ _CAUSES: dict[Rule, Callable[[Situation], str] | str] = {
 _REMARKS = {
     "less_tardy": ", and idle time alone would leave more lateness",
     "no_less_tardy": ", and moving other work would not lessen the lateness",
+    "lessens_lateness": ", and moving work lessens the lateness",
+    "ends_sooner": ", and moving work gets it done sooner",
+    "gains_too_little": ", but planning anew would gain too little",
     "no_gap": ", and idle time alone cannot keep the due dates",
 }
 _EFFECTS: dict[Mode, str] = {

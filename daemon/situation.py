@@ -125,11 +125,20 @@ class Situation:
         )
 
     @property
-    def lost_a_machine(self) -> bool:
+    def displaced_work(self) -> bool:
+        """Whether planned work has lost its machine."""
         if not (self.has_open_work and (self.state.lost or self.shop_changed)):
             return False
-        displaced = len(self.repaired.operations) < len(self.state.operations)
-        return displaced or bool(self.state.lost.keys() - self.before.lost.keys())
+        return len(self.repaired.operations) < len(self.state.operations)
+
+    @property
+    def newly_lost(self) -> list[str]:
+        return sorted(self.state.lost.keys() - self.before.lost.keys())
+
+    @property
+    def blocking_frees_time(self) -> bool:
+        """Whether a breakdown has taken whole orders off the other machines."""
+        return bool(self.newly_lost and self.newly_blocked) and self.has_open_work
 
     @property
     def regained_a_machine(self) -> bool:
@@ -155,7 +164,8 @@ class Situation:
 
     @property
     def disturbed(self) -> bool:
-        return bool(self.facts.disturbed or (self.events and self.needs_repair))
+        machines = self.has_open_work and self.state.outages != self.before.outages
+        return bool(self.facts.disturbed or machines or (self.events and self.needs_repair))
 
     @cached_property
     def seconds_left(self) -> float | None:

@@ -37,6 +37,10 @@ class Step(NamedTuple):
     closed: tuple[OrderRecord, ...] = ()
     failure: str | None = None
 
+    @property
+    def is_fallback(self) -> bool:
+        return any(decision["fallback"] for decision in self.decisions)
+
 
 def step(state: State, events: Sequence[Event], now: int, search: Search) -> Step:
     """Apply events as one disturbance, and decide. With none, do what is due by `now`."""

@@ -12,13 +12,23 @@ After each step, whichever row was taken:
 6. `search` was called at most once.
 
 The first row whose condition holds is taken. `partial` turns into `complete` where it cannot keep
-the due dates, so the rule names what called for a change and the mode what was done.
+the due dates, and `reconsider` where that pays. So the rule names what called for a change, and the
+mode what was done.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from shopwolf.daemon.actions import Outcome, Search, complete, keep, left_shift, partial, repair
+from shopwolf.daemon.actions import (
+    Outcome,
+    Search,
+    complete,
+    keep,
+    left_shift,
+    partial,
+    reconsider,
+    repair,
+)
 from shopwolf.daemon.documents import Rule, Trigger
 from shopwolf.daemon.situation import Situation
 
@@ -41,10 +51,12 @@ TRANSITIONS = (
     Row("out_of_work",     lambda s: s.cycle_ends_by("out_of_work"),           complete, "cycle"),
     Row("max_wait",        lambda s: s.cycle_ends_by("max_wait"),              complete, "cycle"),
     # What calls for a new plan whatever S is
-    Row("machine_lost",    lambda s: s.lost_a_machine,                         complete),
-    Row("machine_back",    lambda s: s.regained_a_machine,                     complete),
+    Row("machine_lost",    lambda s: s.displaced_work,                         complete),
     Row("always",          lambda s: s.policy == "always" and s.disturbed,     complete),
     Row("repair_too_late", lambda s: s.floor_departed and s.repair_makes_late, complete),
+    # Machine time has come free
+    Row("machine_back",    lambda s: s.regained_a_machine,                     reconsider),
+    Row("blocked",         lambda s: s.blocking_frees_time,                    reconsider),
     # The paper's rule, then the guards
     Row("above_threshold", lambda s: s.cancellations_decide,                   left_shift),
     Row("above_threshold", lambda s: s.above_threshold,                        partial),

@@ -92,21 +92,22 @@ def _operation(state: State, operation: Operation, stamp: Stamp) -> OperationDoc
         "end": stamp(end),
         "changeover_start": None if changeover_start is None else stamp(changeover_start),
     }
-    if (order, batch, stage) in state.marks:
+    if state.marks and (order, batch, stage) in state.marks:
         document["reported"] = True
     return document
 
 
-def machine_queues(state: State) -> dict[str, QueueDocument]:
-    """For every machine, the operations that are not done as of the revision, in order."""
-    stamp = cache(partial(format_time, zone=state.shop.zone))
+def machine_queues(state: State, plan: PlanDocument) -> dict[str, QueueDocument]:
+    """For every machine, the operations of the state's plan that are not done, in order."""
+    time = state.summary.time
     queues = {
         machine: QueueDocument(revision=state.revision, machine=machine, operations=[])
         for machine in state.shop.stage_of
     }
-    for operation in state.operations:
-        if operation.machine in queues and not state.is_done(operation, state.summary.time):
-            queues[operation.machine]["operations"].append(_operation(state, operation, stamp))
+    for operation, document in zip(state.operations, plan["operations"], strict=True):
+        done = operation.start <= time and state.is_done(operation, time)
+        if not done and operation.machine in queues:
+            queues[operation.machine]["operations"].append(document)
     return queues
 
 

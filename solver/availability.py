@@ -9,6 +9,7 @@ from shopwolf.config.shop import Shop
 from shopwolf.solver.model import Outage, Problem
 
 FOREVER = 2**50
+_ONE_DAY = timedelta(days=1)
 
 
 class WorkingTime:
@@ -22,7 +23,8 @@ class WorkingTime:
     ) -> None:
         pauses = sorted((start, end) for start, end in outages if end is not None and end > since)
         self.always_open = calendar is None and not pauses
-        self._coming = _without(_calendar_spans(calendar, zone, since), pauses, since)
+        spans = _calendar_spans(calendar, zone, since)
+        self._coming = _without(spans, pauses, since) if pauses else spans
         self._starts: list[int] = [since]
         self._ends: list[int] = [since]
         self._worked_by_end: list[int] = [0]
@@ -36,14 +38,16 @@ class WorkingTime:
             self._worked_by_end.append(self._worked_by_end[-1] + end - start)
 
     def _span_after(self, instant: int) -> int:
-        while self._ends[-1] <= instant or len(self._ends) == 1:
+        ends = self._ends
+        while (span := bisect_right(ends, instant, 1)) == len(ends):
             self._unroll()
-        return bisect_right(self._ends, instant, 1)
+        return span
 
     def worked(self, instant: int) -> int:
         """Open seconds from `since` to `instant`."""
         span = self._span_after(instant)
-        return self._worked_by_end[span - 1] + max(0, instant - self._starts[span])
+        into = instant - self._starts[span]
+        return self._worked_by_end[span - 1] + (into if into > 0 else 0)
 
     def between(self, start: int, end: int) -> int:
         """Open seconds from `start` to `end`."""
@@ -53,11 +57,15 @@ class WorkingTime:
         """The first instant, from `instant` on, at which work can begin."""
         if self.always_open:
             return instant
-        return max(instant, self._starts[self._span_after(instant)])
+        opens = self._starts[self._span_after(instant)]
+        return instant if instant > opens else opens
 
     def advance(self, start: int, work: int) -> int:
         """When `work` seconds begun at `start` are done: at a shift's end, not the next opening."""
         if self.always_open or work == 0:
+            return start + work
+        span = self._span_after(start)
+        if self._starts[span] <= start <= self._ends[span] - work:
             return start + work
         target = self.worked(start) + work
         while self._worked_by_end[-1] < target:
@@ -87,10 +95,10 @@ def _calendar_spans(
     if calendar is None:
         yield since, FOREVER
         return
-    day = datetime.fromtimestamp(since, zone).date() - timedelta(days=1)
+    day = datetime.fromtimestamp(since, zone).date() - _ONE_DAY
     while True:
         yield from calendar.open_on(day, zone)
-        day += timedelta(days=1)
+        day += _ONE_DAY
 
 
 def _without(

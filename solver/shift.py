@@ -93,19 +93,33 @@ class _Floor:
         self._clocks = machine_times(problem)
         self._free = busy_until(problem)
         self._families = dict(problem.families)
+        self._changeover = problem.shop.changeover
         self._lost = {machine for machine in problem.outages if is_lost(problem, machine)}
         self._transport = {stage.name: stage.transport for stage in problem.shop.stages}
 
     def retime(self, not_earlier_before: int) -> None:
-        for op in _in_flow_order(self.problem):
-            progress = self.batches.get(op[:2])
+        for planned in _in_flow_order(self.problem):
+            op, progress = planned, self.batches.get(planned[:2])
             if progress is None or not progress.stages or progress.stages[-1] != op.stage:
                 continue
             if op.machine in progress.batch.times[op.stage] and op.machine not in self._lost:
                 not_before = op.start if op.start < not_earlier_before else 0
-                self._put(
-                    progress, self._fit(progress, op.machine, not_before, op.changeover_start)
-                )
+                if not (not_before and self._stands(progress, op)):
+                    op = self._fit(progress, op.machine, not_before, op.changeover_start)
+                self._put(progress, op)
+
+    def _stands(self, progress: _Progress, op: Operation) -> bool:
+        """A quick answer for most of a plan: it needs no changeover and still fits where it is."""
+        batch, machine, start = progress.batch, op.machine, op.start
+        clock = self._clocks[machine]
+        return (
+            op.changeover_start is None
+            and progress.arrival <= start >= self._free[machine]
+            and op.quantity == batch.pieces
+            and not self._changeover(machine, self._families.get(machine), batch.family)
+            and clock.next_open(start) == start
+            and clock.advance(start, batch.times[op.stage][machine]) == op.end
+        )
 
     def append(self, progress: _Progress) -> None:
         """Put the batch's next operation where it ends first."""
@@ -119,9 +133,7 @@ class _Floor:
         """The earliest such operation; a changeover from `begun` goes on if it is under way."""
         batch, stage, now = progress.batch, progress.stages[-1], self.problem.now
         clock, free = self._clocks[machine], self._free[machine]
-        changeover = self.problem.shop.changeover(
-            machine, self._families.get(machine), batch.family
-        )
+        changeover = self._changeover(machine, self._families.get(machine), batch.family)
         if not changeover or begun is None or not free <= begun < now:
             begun = None
         ready = clock.advance(max(free, now) if begun is None else begun, changeover)

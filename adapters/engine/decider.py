@@ -50,7 +50,10 @@ class Decider:
         self._observer = observer
         self._complete = complete
         self._allowance = Allowance(ratchet)
-        self._queues: Queues = machine_queues(restored.state) if restored.plan else {}
+        self._wrap_up = 0.0
+        self._queues: Queues = (
+            machine_queues(restored.state, restored.plan) if restored.plan else {}
+        )
         self._wake = next_wake(restored.state)
 
     def is_due(self, notice: float) -> bool:
@@ -113,8 +116,10 @@ class Decider:
         while not self.closing.is_set():
             began, limit = monotonic(), 0 if refusal else settings.time_limit
             time = max(earliest, self._allowance.effective_time(state, limit))
-            search = LiveSearch(self._complete, self.closing, refusal)
+            search = LiveSearch(self._complete, self.closing, refusal, self._wrap_up)
             outcome = prepare(state, self._queues, move(time, search), search.record)
+            if search.ended is not None:
+                self._wrap_up = monotonic() - search.ended
             self._allowance.note(monotonic() - began - min(search.seconds, limit))
             if not self._allowance.is_overtaken(state, outcome.step.state):
                 return outcome

@@ -21,6 +21,7 @@ from shopwolf.adapters.journal.journal import Journal
 from shopwolf.config.shop import ShopFile
 from shopwolf.daemon.documents import Quote, Receipt
 from shopwolf.daemon.quote import quote
+from shopwolf.daemon.reshaping import plans_alike
 from shopwolf.solver import modes
 
 # Real seconds between looks at the clock, which may jump or change its speed.
@@ -62,7 +63,13 @@ class Engine:
         self.close()
 
     def start(self) -> None:
-        """Apply the shop file if it is not the journal's, and begin deciding."""
+        """Apply the shop file if it is not the journal's, and begin deciding.
+
+        Its solver settings hold from the first search on: the old ones may be why it was stopped.
+        """
+        old, new = self.snapshot().shop, self._shop_file.shop
+        if self._backlog and old.solver != new.solver and not plans_alike(old, new):
+            self._decider.change_shop(old.model_copy(update={"solver": new.solver}))
         self.reload(self._shop_file)
         self._worker.start()
 
@@ -102,16 +109,22 @@ class Engine:
     def reload(self, shop_file: ShopFile) -> None:
         """Change the shop, or raise `InputError` and keep the old one.
 
-        Accepted events are decided first, so that the change cannot orphan their orders unseen.
+        Unless only settings change, accepted events are decided first, so that the change cannot
+        orphan their orders unseen.
         """
         with self._deciding, suppress(Stopped):
-            if shop_file.shop.model_dump() != self.snapshot().shop.model_dump():
-                accepted = {entry.number for entry in self._backlog.entries()}
-                while any(entry.number in accepted for entry in self._backlog.entries()):
-                    self.decide()
-                self._decider.change_shop(shop_file.shop)
+            old, new = self.snapshot().shop, shop_file.shop
+            if not plans_alike(old, new):
+                self._decide_backlog()
+            if new.model_dump() != old.model_dump():
+                self._decider.change_shop(new)
             self._shop_file = shop_file
             self._journal.retention = shop_file.journal.retention
+
+    def _decide_backlog(self) -> None:
+        accepted = {entry.number for entry in self._backlog.entries()}
+        while any(entry.number in accepted for entry in self._backlog.entries()):
+            self.decide()
 
     def republish(self) -> None:
         """Queue the plan and the machine queues again, for a broker that may have lost them."""

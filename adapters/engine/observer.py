@@ -30,7 +30,8 @@ class Logbook(Observer):
 
     def on_step(self, step: Step, seconds: float) -> None:
         if step.failure is not None:
-            _log.error("fallback plan used", cause=step.failure, revision=step.state.revision)
+            what = "fallback plan used" if step.is_fallback else "another mode used"
+            _log.error(what, cause=step.failure, revision=step.state.revision)
         for decision in step.decisions:
             _log.info(
                 "decision",

@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 
 def prepare(before: State, queues: Queues, step: Step, search: SearchRecord | None) -> Outcome:
     state = step.state
-    new_queues = queues if step.plan is None else machine_queues(state)
+    new_queues = queues if step.plan is None else machine_queues(state, step.plan)
     record = StepRecord(
         time=state.time,
         shop=None if state.shop is before.shop else state.shop,

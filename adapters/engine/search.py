@@ -25,11 +25,19 @@ class Stopped(BaseException):
 
 
 class LiveSearch:
-    """The `search` of one step. With a `refusal` it fails at once, which yields the fallback."""
+    """The `search` of one step. With a `refusal` it fails at once, which yields the fallback.
 
-    def __init__(self, complete: Complete, closing: threading.Event, refusal: str | None) -> None:
+    `reserve` is the seconds that the step is likely to need after its search. `ended` is when the
+    search returned, or ran out of time if that came first.
+    """
+
+    def __init__(
+        self, complete: Complete, closing: threading.Event, refusal: str | None, reserve: float
+    ) -> None:
         self.record: SearchRecord | None = None
         self.seconds = 0.0
+        self.ended: float | None = None
+        self._reserve = reserve
         self._complete = complete
         self._closing = closing
         self._refusal = refusal
@@ -50,13 +58,15 @@ class LiveSearch:
         return solution
 
     def _search(self, problem: Problem, seed: int) -> Solution:
-        """What the step has used so far comes off the time limit, up to half of it."""
+        """What the rest of the step takes comes off the time limit, up to half of it."""
         if self._refusal is not None:
             raise SearchError(self._refusal)
         settings = problem.shop.solver
-        limit = settings.time_limit - min(monotonic() - self._step_began, settings.time_limit / 2)
+        besides = monotonic() - self._step_began + self._reserve
+        limit = settings.time_limit - min(besides, settings.time_limit / 2)
         budget = Budget(effort=settings.effort) if settings.effort else Budget(time_limit=limit)
-        deadline = monotonic() + limit + (_PATIENCE_BY_EFFORT if settings.effort else PATIENCE)
+        time_is_up = monotonic() + limit
+        deadline = time_is_up + (_PATIENCE_BY_EFFORT if settings.effort else PATIENCE)
         result: Future[Solution] = Future()
         arguments = (result, problem, budget, seed)
         threading.Thread(target=self._run, args=arguments, name="search", daemon=True).start()
@@ -66,6 +76,7 @@ class LiveSearch:
             if monotonic() > deadline:
                 raise SearchError("the search overran its time limit")
         try:
+            self.ended = monotonic() if settings.effort else min(monotonic(), time_is_up)
             return result.result()
         except Exception as error:
             structlog.get_logger().exception("the search failed")

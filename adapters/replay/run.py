@@ -173,7 +173,8 @@ class Replay:
 
     def _take(self, done: Step, answers: Sequence[Receipt] = ()) -> Turn:
         if done.failure is not None:
-            self._warn(f"revision {done.state.revision} is a fallback plan: {done.failure}")
+            what = "is a fallback plan" if done.is_fallback else "stands in for a mode that failed"
+            self._warn(f"revision {done.state.revision} {what}: {done.failure}")
         intake.settle(done, self._ledger)
         self._ledger.save(done.state.time)
         self._tally.add_step(self._state, done)

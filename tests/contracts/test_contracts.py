@@ -93,7 +93,7 @@ def test_the_event_schema_and_the_daemon_agree(message, is_good):
 def test_a_document_may_lack_its_lists_only_if_it_says_that_it_is_truncated():
     events = read_events(sample.orders(), SHOP, sample.START)
     done = step(initial(SHOP), events, sample.START, _brief_search)
-    queue = machine_queues(done.state)["L1"]
+    queue = machine_queues(done.state, done.plan)["L1"]
     for name, whole in (("plan", done.plan), ("decision", done.decisions[0]), ("queue", queue)):
         payload = json.dumps(whole).encode()
         short = json.loads(shorten(payload, 1000, keep_first_operations=False))

@@ -113,6 +113,14 @@ def test_a_later_release_holds_back_only_batches_that_have_not_started(shop):
     assert min(shop.span("a", "cut", batch)[0] for batch in (2, 3)) >= 10
 
 
+def test_an_earlier_release_lowers_the_bound_although_nothing_moves():
+    shop = Driver(gears(), by_due_date)
+    shop.send(0, insert("a", "A", 30, release=when(50)))
+    assert shop.plan["objectives"]["makespan_bound_hours"] == 56
+    assert shop.send(1, change("a", release=when(10)))["mode"] == "none"
+    assert shop.plan["objectives"]["makespan_bound_hours"] == 16
+
+
 def test_a_started_batch_goes_on_before_its_orders_later_release(shop):
     shop.change_shop(0, gears(policy={"name": "paper", "threshold": 9}))
     shop.send(1, change("a", release=when(10)))

@@ -156,7 +156,8 @@ def test_under_reported_the_clock_neither_starts_nor_ends_work():
     assert (states["a"], states["x"]) == ("running", "planned")
     assert shop.span("a", "cut")[0] == 0
     assert 2 < shop.span("a", "cut")[1] <= shop.span("b", "cut")[0]
-    assert [op["order"] for op in machine_queues(shop.state)["C1"]["operations"]] == list("abc")
+    queue = machine_queues(shop.state, shop.plan)["C1"]
+    assert [op["order"] for op in queue["operations"]] == list("abc")
 
 
 def test_a_silent_floor_is_pushed_on_ever_more_rarely_and_then_left():
@@ -200,6 +201,61 @@ def test_queued_work_leaves_a_machine_that_is_lost():
     shop.search = search
     assert outcome(shop.send(2, down("C1"))) == ("floor", "complete", "machine_lost")
     assert {shop.times()[name, 1, "cut"][0] for name in "bc"} == {"C2"}
+
+
+def test_losing_a_machine_that_has_no_work_moves_nothing():
+    shop = floor()
+    before = shop.times()
+    assert outcome(shop.send(1, down("C2"))) == ("floor", "none", "plan_holds")
+    assert shop.times() == before
+
+
+def one_of_two_is_lost(due, goal="on-time", policy="guarded", other=50):
+    """M1 alone runs a, b, c and d from 0 to 8, while z keeps Z busy for `other` hours."""
+    products = {"A": {"M1": 2, "M2": 2}, "other": {"Z": other}}
+    settings = {"policy": {"name": policy}, "solver": {"goal": goal}}
+    shop = Driver(make_shop({"cut": ["M1", "M2", "Z"]}, products, **settings), by_due_date)
+    book = [insert(name, "A", due=when(due)) for name in "abcd"]
+    shop.send(0, down("M2"), *book, insert("z", "other"))
+    return shop
+
+
+@pytest.mark.parametrize(
+    ("setting", "mode", "because"),
+    [
+        ({"due": 9}, "none", "would gain too little"),
+        ({"due": 6}, "complete", "lessens the lateness"),
+        ({"due": 9, "other": 1}, "complete", "done sooner"),
+        ({"due": 9, "other": 7.5}, "none", "would gain too little"),
+        ({"due": 9, "other": 7.5, "goal": "makespan"}, "complete", "done sooner"),
+        ({"due": 9, "other": 1, "goal": "stable"}, "none", "would gain too little"),
+        ({"due": 9, "policy": "always"}, "complete", "every disturbance"),
+    ],
+)
+def test_work_moves_to_a_machine_that_is_back_only_if_that_gains_something(setting, mode, because):
+    shop = one_of_two_is_lost(**setting)
+    decision = shop.send(1, up("M2"))
+    assert decision["mode"] == mode
+    assert because in decision["why"]
+    assert (decision["changes"]["operations_moved"] > 0) == (mode == "complete")
+
+
+def test_an_order_that_a_machines_return_frees_goes_into_idle_time():
+    shop = one_of_two_is_lost(due=9)
+    shop.send(1, down("Z"))
+    decision = shop.send(2, up("Z"), insert("new", "other"))
+    assert (decision["mode"], decision["changes"]["operations_moved"]) == ("partial", 0)
+    assert [shop.span(name, "cut") for name in ("z", "new")] == [(0, 51), (51, 101)]
+
+
+@pytest.mark.parametrize(("due", "mode"), [(30, "none"), (7, "complete")])
+def test_time_that_a_blocked_order_leaves_is_used_to_rescue_another(due, mode):
+    products = {"A": {"C": 5, "P": 1}, "B": {"C": 4}, "other": {"Z": 50}}
+    shop = Driver(make_shop({"cut": ["C", "Z"], "polish": ["P"]}, products), by_due_date)
+    book = [insert("a", "A", due=when(6)), insert("b", "B", due=when(due))]
+    shop.send(0, *(event | {"release": when(2)} for event in book), insert("z", "other"))
+    assert outcome(shop.send(1, down("P"))) == ("floor", mode, "blocked")
+    assert shop.order("b")["late_hours"] == 0
 
 
 @pytest.mark.parametrize("progress", ["clock", "reported"])

@@ -1,13 +1,17 @@
 import threading
 from datetime import datetime
+from time import monotonic
 
 import pytest
 
+from shopwolf.adapters.engine import decider, search
 from shopwolf.adapters.engine.backlog import LONGEST_GATHER, gathered_at
 from shopwolf.adapters.engine.observer import Observer
+from shopwolf.adapters.engine.outcome import prepare
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
 from shopwolf.solver import modes
+from shopwolf.solver.model import Budget
 from tests.support.engines import (
     ManualClock,
     drain,
@@ -137,6 +141,28 @@ def test_a_plan_begins_after_the_time_that_its_search_may_take(tmp_path):
         assert (
             min(seconds(op["start"]) for op in engine.snapshot().plan["operations"]) > MONDAY + 30
         )
+
+
+def test_what_a_step_needs_after_its_search_comes_off_the_next_time_limit(tmp_path, monkeypatch):
+    limits, lost = [], []
+
+    def complete(problem, budget, seed, on_progress):
+        limits.append(budget.time_limit)
+        return modes.complete(problem, Budget(effort=50), seed)
+
+    def slow_prepare(*arguments):
+        lost.append(100)
+        return prepare(*arguments)
+
+    for module in (decider, search):
+        monkeypatch.setattr(module, "monotonic", lambda: monotonic() + sum(lost))
+    monkeypatch.setattr(decider, "prepare", slow_prepare)
+    shop_file = tiny_shop(solver='time_limit = "1000s"')
+    with open_engine(tmp_path, shop_file, complete=complete) as engine:
+        for event in (order("SO-1", quantity=9), {"type": "plan.requested"}):
+            send(engine, event)
+            engine.decide()
+    assert limits == pytest.approx([1000, 900], abs=40)
 
 
 def test_only_changed_queues_are_sent(tmp_path):

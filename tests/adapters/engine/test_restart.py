@@ -2,6 +2,7 @@ import pytest
 
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
+from shopwolf.solver import modes
 from tests.support.engines import (
     Death,
     ManualClock,
@@ -9,6 +10,7 @@ from tests.support.engines import (
     open_engine,
     order,
     planned,
+    repeat,
     send,
     tiny_shop,
     wait_until,
@@ -109,3 +111,22 @@ def test_a_product_added_while_stopped_can_be_ordered(tmp_path):
     with open_engine(tmp_path, tiny_shop("[products.C]\ntimes = { cut = 1 }")) as engine:
         engine.start()
         assert send(engine, order("SO-1", product="C")) == ["accepted"]
+
+
+@pytest.mark.parametrize("more", ["", "[products.C]\ntimes = { cut = 1 }"])
+def test_events_from_before_a_restart_are_decided_with_the_new_solver_settings(tmp_path, more):
+    efforts = []
+
+    def complete(problem, budget, *rest):
+        efforts.append(budget.effort)
+        return modes.complete(problem, budget, *rest)
+
+    with open_engine(tmp_path, tiny_shop(solver="effort = 70")) as engine:
+        send(engine, order("SO-1"))
+    shop_file = tiny_shop(more, "effort = 30")
+    with open_engine(tmp_path, shop_file, complete=complete) as engine:
+        engine.start()
+        wait_until(lambda: not engine.undecided)
+        decisions = list(engine.snapshot().decisions)
+    assert efforts == [30]
+    assert repeat(tmp_path, shop_file)[0] == decisions
