@@ -10,6 +10,7 @@ from shopwolf.daemon.documents import Quote
 
 _TIMEOUT_SECONDS = 120
 _LOOPBACK_OF = {None: "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
+_CONNECTIONS: dict[str, type[HTTPConnection]] = {"http": HTTPConnection, "https": HTTPSConnection}
 _BAD_REQUEST = (413, 422)
 
 
@@ -35,7 +36,7 @@ def _connection(address: str) -> tuple[HTTPConnection, str]:
     url = address if "://" in address else f"http://{':' * address.isdigit()}{address}"
     try:
         parts = urlsplit(url)
-        kind = {"http": HTTPConnection, "https": HTTPSConnection}[parts.scheme]
+        kind = _CONNECTIONS[parts.scheme]
         host = _LOOPBACK_OF.get(parts.hostname, str(parts.hostname))
         port = kind.default_port if parts.port is None else parts.port
         return kind(host, port, timeout=_TIMEOUT_SECONDS), parts.path.rstrip("/")

@@ -7,12 +7,12 @@ from shopwolf.daemon import sentences
 from shopwolf.daemon.actions import Outcome
 from shopwolf.daemon.documents import Changes, Decision, Trigger
 from shopwolf.daemon.problems import problem_of
+from shopwolf.daemon.reasons import late_reasons
 from shopwolf.daemon.situation import Situation
 from shopwolf.daemon.state import State, Summary
 from shopwolf.daemon.transitions import Row
 from shopwolf.daemon.views import hours
 from shopwolf.solver.bound import makespan_bound
-from shopwolf.solver.lateness import explain
 from shopwolf.solver.objectives import measure, movement
 
 
@@ -28,7 +28,7 @@ def summary(before: State, state: State) -> Summary:
         time=state.time,
         objectives=measure(against, state.operations),
         bound=before.summary.bound if holds else makespan_bound(problem),
-        late_reasons=explain(problem, problem.started + problem.planned),
+        late_reasons=late_reasons(before, state, problem),
     )
 
 

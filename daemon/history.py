@@ -43,10 +43,11 @@ def trimmed(state: State, sparing: Collection[str]) -> State:
 
 def _without_old_outages(state: State) -> State:
     """Work that a forgotten breakdown paused is marked, as nothing else explains its times."""
-    began = min((op.changeover_start or op.start for op in state.operations), default=state.time)
+    starts = (op.changeover_start or op.start for op in state.operations)
+    began = min([state.time, *starts, *(order.arrival for order in state.orders.values())])
     outages, marks = {}, dict(state.marks)
     for machine, known in state.outages.items():
-        kept = [one for one in known if one.end is None or one.end > min(began, state.time)]
+        kept = [one for one in known if one.end is None or one.end > began]
         if len(kept) > limits.PAST_OUTAGES_PER_MACHINE:
             del kept[: -limits.PAST_OUTAGES_PER_MACHINE]
             for op in state.progress[0]:

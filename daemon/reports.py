@@ -45,6 +45,7 @@ def _reported_operation(floor: Floor, report: FloorReport) -> Operation:
     if report.batch > len(order.batches) or not order.batches[report.batch - 1]:
         raise validation.unknown_batch(report)
     validation.check_report(report, floor.shop, order.product)
+    validation.check_report_time(report, order.arrival)
     return _operation(floor, order, report.batch, report.stage)
 
 

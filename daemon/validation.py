@@ -87,6 +87,16 @@ def check_report(report: FloorReport, shop: Shop, product: str) -> None:
         )
 
 
+def check_report_time(report: FloorReport, arrival: int) -> None:
+    """Work may begin before its order is sent, but a terminal whose clock is unset is years off."""
+    if report.time < arrival - limits.DAYS_BEFORE_ARRIVAL * DAY:
+        raise RefusalError(
+            "invalid_field",
+            f"time: lies more than the limit of {limits.DAYS_BEFORE_ARRIVAL} days before order "
+            f"{report.order!r} arrived; check the sender's clock",
+        )
+
+
 def unknown_batch(report: FloorReport) -> RefusalError:
     message = f"batch: order {report.order!r} has no batch {report.batch}"
     return RefusalError("unknown_operation", message)

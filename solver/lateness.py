@@ -110,13 +110,17 @@ class _Inquiry:
             wait = max(waits, key=lambda wait: wait.down)
             why = f"It loses {_hours(wait.down)} to a breakdown of {wait.op.machine}."
             return _reason("breakdown", why, wait)
+        held, machine = self._timetable.held_back(order, waits)
+        if held and held >= min(late, max(overrun, queue + idle - held)):
+            why = f"It is held back for {_hours(held)} by a breakdown of {machine}."
+            return {"cause": "breakdown", "machine": machine, "behind": [], "why": why}
         if overrun and overrun >= min(late, max(queue, idle)):
             wait = max(waits, key=lambda wait: wait.overrun)
             why = f"Its work on {wait.op.machine} took {_hours(wait.overrun)} longer than planned."
             return _reason("delay", why, wait)
         if queue and queue >= min(late, idle):
             return self._queueing(max(waits, key=lambda wait: wait.queue))
-        return _without_rivals(waits, last.end - due, idle)
+        return _without_rivals(waits, late, idle)
 
     def _queueing(self, wait: Wait) -> LateReason:
         behind = self._timetable.ahead_of(wait)

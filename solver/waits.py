@@ -1,7 +1,7 @@
 """Where the time of an order goes, along the route of its last batch."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import NamedTuple
@@ -41,6 +41,7 @@ class Timetable:
     ) -> None:
         self._shop = problem.shop
         self._open = open_hours
+        self._outages = problem.outages
         self._working = machine_times(problem, since) if problem.outages else open_hours
         self._queues: dict[str, list[Operation]] = defaultdict(list)
         self._orders: dict[str, list[Operation]] = defaultdict(list)
@@ -67,6 +68,26 @@ class Timetable:
             if op.order != wait.op.order and len(names) < _NAMED_ORDERS:
                 names[op.order] = None
         return list(reversed(names))
+
+    def held_back(self, order: Order, waits: Sequence[Wait]) -> tuple[int, str | None]:
+        """The most that the batch waits during the breakdowns of one other machine, and which."""
+        lost: Counter[str] = Counter()
+        for machine, since, until in self._unavoidable_outages(order):
+            for wait in waits:
+                start, end = max(since, wait.arrival), min(until, wait.op.start)
+                if start < end and wait.op.machine != machine:
+                    lost[machine] += self._open[wait.op.machine].between(start, end)
+        return max(((seconds, machine) for machine, seconds in lost.items()), default=(0, None))
+
+    def _unavoidable_outages(self, order: Order) -> set[tuple[str, int, int]]:
+        """Those that caught one of its operations, or stopped the only machine for a later one."""
+        found = set()
+        for op in self._orders[order.id]:
+            eligible = self._shop.batch_times(order.product, op.quantity).get(op.stage, {})
+            for since, until in self._outages.get(op.machine, ()):
+                if until and since < op.end and (op.start < since or len(eligible) == 1):
+                    found.add((op.machine, since, until))
+        return found
 
     def _meanwhile(self, op: Operation, arrival: int) -> list[Operation]:
         queue = self._queues[op.machine]

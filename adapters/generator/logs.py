@@ -63,7 +63,9 @@ def _breakdowns(office: Office) -> Iterator[Event]:
         for week in range(scenario.weeks):
             if rng.random() >= _BREAKDOWNS_A_MACHINE_WEEK:
                 continue
-            time = office.some_time(*(scenario.week_start(shop, w) for w in (week, week + 1)))
+            time = office.some_time(
+                scenario.week_start(shop, week), scenario.week_start(shop, week + 1)
+            )
             if time <= repaired:
                 continue
             repaired = office.later(time, rng.uniform(*_REPAIR_HOURS) * HOUR)

@@ -137,6 +137,7 @@ def test_work_on_a_waiting_order_gets_the_rest_of_it_planned():
         (started("x", "polish"), "unknown_operation", "polish"),
         (started("a", "cut", machine="Z"), "unknown_machine", "Z"),
         (started("a", "cut", machine="X"), "ineligible_machine", "C1, C2"),
+        (started("a", "cut", time="2000-01-01 00:10"), "invalid_field", "sender's clock"),
         (down("Z"), "unknown_machine", "Z"),
         (down("X", until=0.5), "invalid_field", "until"),
     ],
