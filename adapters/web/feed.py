@@ -14,6 +14,7 @@ from shopwolf.adapters.timeline import plan_span
 from shopwolf.adapters.web.access import Access
 from shopwolf.adapters.web.api import json_response
 from shopwolf.adapters.web.backdrop import MARGIN, backdrop
+from shopwolf.daemon.state import State
 from shopwolf.daemon.views import plan_document
 
 SHOWN_DECISIONS = 50
@@ -67,4 +68,14 @@ def _describe(snapshot: Snapshot, now: int) -> dict[str, Any]:
         "previous": snapshot.previous_plan,
         "decisions": snapshot.decisions[-SHOWN_DECISIONS:],
         "front": snapshot.front,
+        "lingering": _lingering(snapshot.state),
     }
+
+
+def _lingering(state: State) -> list[dict[str, Any]]:
+    """Work that is not done when its end has passed: it awaits a report, or its machine."""
+    return [
+        {"order": op.order, "batch": op.batch, "stage": op.stage}
+        for op in state.operations
+        if not state.is_done(op, op.end)
+    ]

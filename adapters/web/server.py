@@ -84,7 +84,7 @@ def _listen(address: str) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=family, dualstack_ipv6=host == "::")
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
         raise OSError(f"cannot listen on {address}: {cause}; choose another with --http") from error
     # Accepted sockets inherit this; without it a kept-alive client waits 40 ms for each body.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

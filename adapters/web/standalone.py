@@ -44,7 +44,8 @@ def _pack(shop: Shop, plans: Iterable[PlanDocument]) -> dict[str, Any]:
     def indices(listed: Iterable[object]) -> list[int]:
         return [rows.setdefault(json.dumps(row), len(rows)) for row in listed]
 
-    packed, instants = [], []
+    packed = []
+    instants: list[int] = []
     for plan in plans:
         instants += plan_span(plan)
         packed.append(

@@ -7,6 +7,7 @@ export const DUE_ROW = 49;
 
 const STEPS = [1, 5, 15, 30, 60, 120, 180, 240, 360, 720].map((minutes) => minutes * MINUTE);
 const TICK_ROOM = 44;
+const MARK_ROOM = 6;
 
 /** Midnights and round hours on screen, found by the wall clock so that clock changes show. */
 export function ticks({ view, start, end }) {
@@ -25,7 +26,7 @@ export function ticks({ view, start, end }) {
 }
 
 /** The due dates on screen. Orders that share one fan out to its left, late ones on top. */
-export function dueMarks({ model, view, start, end }) {
+export function dueMarks({ model, view, start, end, selected }) {
   const orders = [...model.orders.values()]
     .filter(({ due, state }) => state !== "cancelled" && due >= start && due <= end)
     .sort((a, b) => b.due - a.due || b.late - a.late);
@@ -35,7 +36,18 @@ export function dueMarks({ model, view, start, end }) {
     const others = orders[index + 1]?.due === order.due;
     return { order, x: view.x(order.due) - 7 * Math.min(behind, 5), named: !behind, others };
   });
-  return marks.reverse();
+  return thinned(marks.reverse(), selected);
+}
+
+/** Of marks that would cover each other, the one that matters most. */
+function thinned(marks, selected) {
+  const weight = ({ order }) => 2 * (order === selected) + order.late;
+  const kept = [];
+  for (const mark of marks) {
+    if (!(Math.abs(mark.x - kept.at(-1)?.x) < MARK_ROOM)) kept.push(mark);
+    else if (weight(mark) > weight(kept.at(-1))) kept[kept.length - 1] = mark;
+  }
+  return kept;
 }
 
 export function paintAxis(scene, { days, hours }) {

@@ -1,17 +1,21 @@
 // The operations: their boxes on screen, their bars and their labels.
 
+import { isDone } from "./model.js";
+
 const FADED = 0.16;
 const PAST = 0.5;
-const DETAILED = 5; // pixels; a narrower bar is a plain rectangle, which keeps thousands smooth
+export const DETAILED = 5; // pixels; a narrower bar is a plain rectangle, which keeps thousands smooth
 const AIR = [14, 7, 0]; // spare pixels that each label wants, from the longest to the shortest
 
 const labelsOf = new WeakMap();
 
-/** Where a lane's stretch of time lies on the canvas, cut off a little outside it. */
+/** Cut off a little outside the canvas, and on a whole pixel: that is crisp, and quick to fill. */
+export const edgeAt = (view, time) => Math.round(Math.max(-8, Math.min(view.width + 8, view.x(time))));
+
+/** Where a lane's stretch of time lies on the canvas. */
 export function boxOf({ view, top, laneHeight }, { lane, start, end }) {
-  const clip = (x) => Math.max(-8, Math.min(view.width + 8, x));
-  const [x, right] = [clip(view.x(start)), clip(view.x(end))];
-  return { x, y: top + lane.index * laneHeight + 3, width: right - x, height: laneHeight - 5 };
+  const x = edgeAt(view, start);
+  return { x, y: top + lane.index * laneHeight + 3, width: edgeAt(view, end) - x, height: laneHeight - 5 };
 }
 
 /** The bars on screen, order by order. Just after a replan the moved ones are still on their way. */
@@ -37,25 +41,25 @@ export function visibleBars(scene) {
 }
 
 function strengthOf(op, { selected, showMoves, now }) {
-  if (selected) return op.order === selected ? 1 : FADED;
+  if (selected?.operations.length) return op.order === selected ? 1 : FADED;
   if (showMoves) return op.was || op.added ? 1 : FADED;
-  return op.end <= now ? PAST : 1;
+  return isDone(op, now) ? PAST : 1;
 }
 
 /** An operation that pauses is drawn in pieces, with a thread between them. */
 export function paintBars(scene, bars) {
   const { pen } = scene;
-  let colour = null;
-  for (const { op, pieces, strength } of bars) {
-    pen.globalAlpha = strength;
+  let [colour, alpha] = [null, null];
+  for (const { op, y, height, pieces, strength } of bars) {
+    if (alpha !== strength) pen.globalAlpha = alpha = strength;
     if (colour !== op.order.colour) pen.fillStyle = colour = op.order.colour;
-    pieces.forEach((piece, index) => {
-      const { x, y, width, height } = piece;
-      const pause = (pieces[index + 1]?.x ?? -Infinity) - x - width;
-      if (pause > 0) pen.fillRect(x + width - 0.5, y + height / 2 - 1.5, pause + 1, 3);
-      if (width < DETAILED) pen.fillRect(x, y, Math.max(width - 0.3, 0.6), height);
+    let from = null;
+    for (const piece of pieces) {
+      if (from !== null) pen.fillRect(from, y + (height >> 1) - 1, piece.x - from, 3);
+      if (piece.width < DETAILED) pen.fillRect(piece.x, y, piece.width || 1, height);
       else outline(pen, piece, 0).fill();
-    });
+      from = piece.x + piece.width - 1;
+    }
   }
   paintChangeovers(scene, bars);
   paintMarks(scene, bars);
@@ -64,7 +68,7 @@ export function paintBars(scene, bars) {
 
 function outline(pen, { x, y, width, height }, inset) {
   pen.beginPath();
-  pen.roundRect(x + 0.5 + inset, y + inset, width - 1 - 2 * inset, height - 2 * inset, 3);
+  pen.roundRect(x + inset, y + inset, width - 1 - 2 * inset, height - 2 * inset, 3);
   return pen;
 }
 
@@ -77,8 +81,9 @@ function paintChangeovers(scene, bars) {
     if (op.was && slide > 0) continue;
     for (const stint of op.changeoverStints) {
       const { x, y, width, height } = boxOf(scene, stint);
+      if (width < 2) continue;
       pen.globalAlpha = strength;
-      if (width >= 1) pen.fillRect(x, y + height / 2 - 5, width, 10);
+      pen.fillRect(x, y + (height >> 1) - 5, width, 10);
     }
   }
 }
@@ -88,12 +93,13 @@ function paintMarks({ pen, theme }, bars) {
   pen.strokeStyle = theme.ink;
   pen.lineWidth = 1.25;
   pen.fillStyle = theme.bad;
+  let alpha = null;
   for (const { op, pieces, strength } of bars) {
     const late = op.order.late && op.end > op.order.due;
     if (!late && !op.added) continue;
-    pen.globalAlpha = strength;
+    if (alpha !== strength) pen.globalAlpha = alpha = strength;
     for (const piece of pieces) {
-      if (late) pen.fillRect(piece.x, piece.y + piece.height - 3, piece.width, 3);
+      if (late) pen.fillRect(piece.x, piece.y + piece.height - 3, piece.width || 1, 3);
       if (op.added && piece.width >= DETAILED) outline(pen, piece, 0.5).stroke();
     }
   }
@@ -103,9 +109,9 @@ function paintMarks({ pen, theme }, bars) {
     if (!op.was || width < DETAILED) continue;
     pen.globalAlpha = 0.8 * strength;
     pen.beginPath();
-    pen.moveTo(x + width - 5.5, y);
-    pen.lineTo(x + width - 0.5, y);
-    pen.lineTo(x + width - 0.5, y + 5);
+    pen.moveTo(x + width - 6, y);
+    pen.lineTo(x + width - 1, y);
+    pen.lineTo(x + width - 1, y + 5);
     pen.fill();
   }
 }

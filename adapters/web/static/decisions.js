@@ -72,7 +72,7 @@ function effects({ changes, fallback }) {
       line(
         "quiet",
         `${count(moved, "operation")} moved by ${hours(changes.shift_hours)} in all`,
-        switched > 0 && `, ${switched} to another machine`,
+        switched > 0 && `, ${figure(switched, 0)} to another machine`,
       ),
     late.length > 0 && line("bad", `▲ Now late: ${some(late)}`),
     rescued.length > 0 && line("good", `✓ Back on time: ${some(rescued)}`),
@@ -86,7 +86,7 @@ function terms({ terms: all, remaining_hours: remaining }) {
   return el(
     "details",
     { open: all.length <= FEW_TERMS ? "" : undefined },
-    el("summary", {}, `${count(all.length, "term")}: S = Σ α·β·W / ${hours(remaining ?? 0)} left`),
+    el("summary", {}, `${count(all.length, "term")}: S = Σ α·β·W / ${figure(remaining ?? 0)} working hours left`),
     table(TERMS, rows),
     all.length > MOST_TERMS && el("p", { class: "quiet" }, `and ${all.length - MOST_TERMS} more`),
   );

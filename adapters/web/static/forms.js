@@ -67,7 +67,7 @@ export function openForm(name, order) {
 }
 
 export function mountForms() {
-  byId("new-order").onclick = () => board.model && openForm("insert");
+  byId("new-order").onclick = byId("first-order").onclick = () => board.model && openForm("insert");
   // Only inserting needs these, and the browser validates after the click.
   const require = (required) => () => {
     form.elements.order.required = form.elements.token.required = required;

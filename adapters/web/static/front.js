@@ -9,13 +9,23 @@ const MEASURES = [
   ["tardiness_hours", "Tardiness, h"],
   ["plan_deviation", "Plan deviation"],
 ];
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [328, 216, 44, 310, 18, 174];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [328, 216, 44, 310, 24, 174];
 
 export function mountFront() {
   const measure = byId("front-measure");
   offer(measure, MEASURES);
-  const show = () => fill(byId("front-plot"), plot(board.model?.front ?? [], measure.value));
-  measure.onchange = show;
+  let picked = null;
+  function show() {
+    const front = board.model?.front ?? [];
+    // A replan trades the makespan against moving work. A first plan has nothing to move.
+    const moves = front.some((point) => point.plan_deviation !== front[0].plan_deviation);
+    measure.value = picked ?? (moves ? "plan_deviation" : "delivery_deviation_hours");
+    fill(byId("front-plot"), plot(front, measure.value));
+  }
+  measure.onchange = () => {
+    picked = measure.value;
+    show();
+  };
   watch(["model"], show);
 }
 
@@ -44,15 +54,20 @@ function plot(front, measure) {
   const x = scale(front.map((point) => point.makespan_hours), LEFT, RIGHT);
   const y = scale(front.map((point) => point[measure]), BOTTOM, TOP);
   const centre = (point) => ({ cx: x.at(point.makespan_hours), cy: y.at(point[measure]) });
-  const dot = (point) =>
-    svg("circle", { ...centre(point), r: 4, class: point.chosen ? "chosen" : "" }, svg("title", {}, facts(point)));
   const chosen = front.find((point) => point.chosen);
-  const caption = `The last complete search kept ${count(front.length, "plan")}.`;
+  const isTardier = (point) => point.tardiness_hours > chosen?.tardiness_hours;
+  const dot = (point) => {
+    const looks = point === chosen ? "chosen" : isTardier(point) ? "tardy" : "";
+    return svg("circle", { ...centre(point), r: 3.5, class: looks }, svg("title", {}, facts(point)));
+  };
+  const hollow = front.some(isTardier) ? "; hollow ones are tardier than the chosen one" : "";
+  const caption = `The last complete search kept ${count(front.length, "plan")}${hollow}.`;
   return [
     svg(
       "svg",
       { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": caption },
       grid(x, y),
+      staircase(front.map(centre)),
       front.filter((point) => point !== chosen).map(dot),
       chosen && [flag(centre(chosen)), dot(chosen)],
     ),
@@ -72,10 +87,18 @@ function grid(x, y) {
   ];
 }
 
+/** The line along the plans that no other beats in both of the measures shown. */
+function staircase(centres) {
+  const steps = [];
+  for (const centre of centres.sort((a, b) => a.cx - b.cx || b.cy - a.cy)) {
+    if (!steps.length || centre.cy > steps.at(-1).cy) steps.push(centre);
+  }
+  return svg("path", { d: steps.map(({ cx, cy }, index) => (index ? `H${cx}V${cy}` : `M${cx} ${cy}`)).join("") });
+}
+
 function flag({ cx, cy }) {
-  const [x, anchor] = cx > WIDTH - 80 ? [cx - 13, "end"] : [cx + 13, "start"];
   return [
     svg("circle", { cx, cy, r: 8, class: "ring" }),
-    svg("text", { x, y: cy + 4, "text-anchor": anchor, class: "chosen" }, "chosen"),
+    svg("text", { x: Math.min(cx, WIDTH - 24), y: cy - 12, "text-anchor": "middle", class: "chosen" }, "chosen"),
   ];
 }

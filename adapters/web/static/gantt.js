@@ -32,7 +32,8 @@ export class Gantt {
     watch(["model"], () => this.#load());
     watch(["selected"], () => this.redraw());
     this.frame.addEventListener("scroll", () => this.redraw());
-    new ResizeObserver(() => board.model && this.#resize()).observe(this.frame);
+    const sizes = new ResizeObserver(() => board.model && this.#resize());
+    for (const part of [this.frame, byId("lanes")]) sizes.observe(part); // a "down" mark widens the names
     setInterval(() => board.model && this.#followClock(), 50);
   }
 
@@ -87,7 +88,7 @@ export class Gantt {
 
   /** The top of the first lane, in canvas pixels. */
   get top() {
-    return AXIS - this.frame.scrollTop;
+    return AXIS - Math.round(this.frame.scrollTop);
   }
 
   #home() {

@@ -1,10 +1,11 @@
 // The chart by keyboard: a cursor that steps through operations and is read out.
 
 import { byId } from "./dom.js";
+import { isDone } from "./model.js";
 import { board, now, toggleOrder, update, watch } from "./store.js";
 import { describe, hideTooltip, showTooltip } from "./tooltip.js";
 
-const BUTTONS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "zoom-fit", n: "zoom-now" };
+const BUTTONS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "zoom-fit", n: "zoom-now", N: "zoom-now" };
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const nearest = (operations, time) =>
@@ -13,7 +14,7 @@ const nearest = (operations, time) =>
 /** Along the machine, or to the closest operation on the next machine that has any. */
 function neighbour(op, [along, across]) {
   const { operations, lanes } = board.model;
-  if (!op) return operations.find(({ end }) => end > now()) ?? operations.at(-1);
+  if (!op) return operations.find((first) => !isDone(first, now())) ?? operations.at(-1);
   if (along) return op.lane.operations[op.lane.operations.indexOf(op) + along] ?? op;
   const busy = lanes.filter((lane) => lane.operations.length);
   const lane = busy[busy.indexOf(op.lane) + across];

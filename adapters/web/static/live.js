@@ -33,6 +33,7 @@ function connected({ content, now, speed, soon, writing, ready, version: latest 
   version = latest;
   const readOnly = writing === "closed";
   write(byId("new-order"), readOnly ? "Quote" : "Quote / insert");
+  byId("first-order").hidden = readOnly;
   if (ready) return report("good", readOnly ? "● Live, read-only" : "● Live");
   const cause = "The daemon is starting or cannot reach its broker, so orders sent over MQTT are not arriving.";
   report("warn", "▲ Not ready", cause);

@@ -5,12 +5,16 @@ import { instant, useZone } from "./format.js";
 
 const keyOf = (op) => JSON.stringify([op.order, op.batch, op.stage]);
 
-/** Moves are counted against `previous`, an earlier revision with its operations, if known. */
-export function buildModel({ shop, plan, previous, decisions, front, closed }) {
+/**
+ * Moves are counted against `previous`, an earlier revision with its operations, if known.
+ * `lingering` names the operations that the clock alone does not end.
+ */
+export function buildModel({ shop, plan, previous, decisions, front, closed, lingering = [] }) {
   useZone(shop.timezone);
   const lanes = buildLanes(shop, plan, closed);
   const orders = buildOrders(plan);
   const before = new Map((previous?.operations ?? []).map((op) => [keyOf(op), op]));
+  const lingers = new Set(lingering.map(keyOf));
   const operations = plan.operations
     .filter((op) => lanes.has(op.machine))
     .map((op) => {
@@ -22,11 +26,12 @@ export function buildModel({ shop, plan, previous, decisions, front, closed }) {
         batch: op.batch,
         quantity: op.quantity,
         changeover: instant(op.changeover_start),
+        lingers: lingers.has(keyOf(op)),
         added: !old && before.size > 0,
         was: was.lane !== place.lane || was.start !== place.start ? was : null,
       };
     })
-    .sort((a, b) => a.start - b.start);
+    .sort((a, b) => a.start - b.start || a.lane.index - b.lane.index);
   for (const op of operations) {
     op.stints = stintsOf(op);
     op.changeoverStints = op.changeover ? stintsOf({ ...op, start: op.changeover, end: op.start }) : [];
@@ -39,7 +44,7 @@ export function buildModel({ shop, plan, previous, decisions, front, closed }) {
     previous,
     decisions,
     front,
-    closed,
+    closed: closed.map((span) => ({ ...span, bands: bandsOf(span.machines, lanes) })),
     operations,
     lanes: [...lanes.values()],
     orders,
@@ -67,6 +72,17 @@ function stintsOf({ lane, start, end }) {
     from = Math.max(from, pause.end);
   }
   return stints.length ? stints : [{ lane, start, end }];
+}
+
+/** These machines' lanes, with neighbours joined so that one rectangle covers them. */
+function bandsOf(machines, lanes) {
+  const bands = [];
+  for (const name of machines) {
+    const [{ index }, last] = [lanes.get(name), bands.at(-1)];
+    if (last && last.first + last.lanes === index) last.lanes += 1;
+    else bands.push({ first: index, lanes: 1 });
+  }
+  return bands;
 }
 
 function buildLanes(shop, plan, closed) {
@@ -110,6 +126,8 @@ export function stateAt(order, time, shop) {
   if (order.finish !== null && order.finish <= time) return "finished";
   return order.operations[0]?.start < time ? "running" : order.state;
 }
+
+export const isDone = (op, time) => op.end <= time && !op.lingers;
 
 export const isOpen = (state) => state !== "finished" && state !== "cancelled";
 

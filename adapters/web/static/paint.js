@@ -1,7 +1,7 @@
 // One frame of the chart, back to front.
 
 import { dueMarks, paintAxis, ticks } from "./axis.js";
-import { boxOf, paintBars, paintLabels, visibleBars } from "./bars.js";
+import { boxOf, edgeAt, paintBars, paintLabels, visibleBars } from "./bars.js";
 import { paintMoves, paintRoute } from "./traces.js";
 
 /** Paint a scene, and return what the pointer can hit in it. */
@@ -15,9 +15,9 @@ export function paint(given) {
   paintClosedHours(scene);
   const outages = paintBreakdowns(scene);
   paintBars(scene, bars);
-  paintLabels(scene, bars);
   paintRoute(scene);
   paintMoves(scene, bars);
+  paintLabels(scene, bars);
   paintAxis(scene, marks);
   return { bars, outages, dues: scene.dues };
 }
@@ -41,13 +41,13 @@ function paintGround({ pen, view, theme, model, top, laneHeight, height }, { day
 }
 
 function paintClosedHours(scene) {
-  const { pen, theme, model, start, end } = scene;
+  const { pen, view, theme, model, top, laneHeight } = scene;
   pen.fillStyle = theme.closed;
-  for (const lane of model.lanes) {
-    for (const span of lane.closed) {
-      if (span.end < start || span.start > end) continue;
-      const { x, y, width } = boxOf(scene, { lane, start: span.start, end: span.end });
-      pen.fillRect(x, y - 3, width, scene.laneHeight);
+  for (const { start, end, bands } of model.closed) {
+    if (end < scene.start || start > scene.end) continue;
+    const [left, right] = [edgeAt(view, start), edgeAt(view, end)];
+    for (const { first, lanes } of bands) {
+      pen.fillRect(left, top + first * laneHeight, right - left, lanes * laneHeight);
     }
   }
 }

@@ -1,13 +1,19 @@
 // The plan card's heading and buttons.
 
 import { MODES } from "./decisions.js";
-import { byId, fill, swatch, write } from "./dom.js";
+import { byId, el, fill, swatch, write } from "./dom.js";
 import { count } from "./format.js";
 import { isOpen, stateAt } from "./model.js";
 import { board, now, update, watch } from "./store.js";
 import { standstills } from "./viewport.js";
 
 const ZOOM_STEP = 1.6;
+
+/** Folding is offered only where it would show. */
+function spansStandstill(model) {
+  const [first, last] = [model.operations[0], model.operations.at(-1)];
+  return standstills(model).some(({ start, end }) => start > first?.start && end < last.end);
+}
 
 export function mountToolbar(gantt) {
   const toggle = (id, setting) => () => {
@@ -38,7 +44,7 @@ export function mountToolbar(gantt) {
     const facts = [`Revision ${plan.revision}`, MODES[plan.mode], changed && changes];
     write(byId("revision"), plan.revision ? facts.filter(Boolean).join(" · ") : "");
     byId("show-moves").hidden = !changed && !gantt.showMoves;
-    byId("fold").hidden = !standstills(board.model).length;
+    byId("fold").hidden = !spansStandstill(board.model);
   });
   watch(["model", "clock"], () => {
     const { orders, shop } = board.model;
@@ -48,7 +54,7 @@ export function mountToolbar(gantt) {
     const [order, button] = [board.model.orders.get(board.selected), byId("unselect")];
     button.hidden = !order;
     if (!order) return;
-    fill(button, swatch(order), `${order.id} ✕`);
+    fill(button, swatch(order), el("span", {}, order.id), "✕");
     button.setAttribute("aria-label", `Clear the selection of ${order.id}`);
   });
 }

@@ -1,7 +1,7 @@
 // Lines over the bars: the selected order's route, and where moved operations came from.
 
 import { AXIS } from "./axis.js";
-import { boxOf } from "./bars.js";
+import { DETAILED, boxOf } from "./bars.js";
 
 const FEW_MOVES = 12; // this many are traced unasked
 const MANY_MOVES = 300; // more arrows than this on screen would hide the plan
@@ -39,7 +39,8 @@ export function paintMoves(scene, bars) {
   pen.strokeStyle = pen.fillStyle = theme.ink;
   pen.lineWidth = 1;
   pen.globalAlpha = traced.length > 40 ? 0.4 : 0.7;
-  for (const bar of traced.slice(0, MANY_MOVES)) trace(pen, boxOf(scene, bar.op.was), bar);
+  const legible = traced.length > MANY_MOVES ? traced.filter(({ width }) => width >= DETAILED) : traced;
+  for (const bar of legible.slice(0, MANY_MOVES)) trace(pen, boxOf(scene, bar.op.was), bar);
   pen.globalAlpha = 1;
   if (!pointed?.lane) return;
   const box = boxOf(scene, pointed);

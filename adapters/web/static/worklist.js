@@ -2,7 +2,7 @@
 
 import { byId, el, fill, offer, table } from "./dom.js";
 import { figure, fullMoment, moment } from "./format.js";
-import { outageAt } from "./model.js";
+import { isDone } from "./model.js";
 import { board, now } from "./store.js";
 
 const ALL = "";
@@ -32,16 +32,21 @@ function showSheets() {
 
 function sheet(lane, time) {
   const { shop, plan } = board.model;
-  const rows = lane.operations.filter(({ end }) => end > time).map(row);
+  const rows = lane.operations.filter((op) => !isDone(op, time)).map(row);
   const stamp = `${shop.name} · revision ${plan.revision} · as of ${fullMoment(time)}`;
   return el(
     "section",
     { class: "sheet" },
     el("h3", {}, lane.name, " ", el("small", {}, lane.stage)),
     el("p", { class: "quiet" }, stamp),
-    outageAt(lane, time) && el("p", { class: "bad" }, "✕ This machine is down."),
+    lane.outages.filter(({ end }) => end > time).map(downtime),
     rows.length ? table(COLUMNS, rows) : el("p", { class: "nothing" }, "No work is planned."),
   );
+}
+
+function downtime({ start, end }) {
+  const until = end === Infinity ? "further notice" : moment(end);
+  return el("p", { class: "bad" }, `✕ Down from ${moment(start)} until ${until}`);
 }
 
 function row(op) {

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from shopwolf.config.parse import parse_shop
 from tests.adapters.web.conftest import standing_clock
-from tests.support.engines import exported, order
+from tests.support.engines import exported, order, tiny_shop
 from tests.support.shops import TINY_TOML, at
 from tests.support.web import Site
 
@@ -29,7 +29,7 @@ def test_an_order_is_quoted_inserted_expedited_and_cancelled_through_the_journal
     with Site(tmp_path, berlin, standing_clock()) as site:
         page = visit(site.url)
         expect(page.get_by_text("No open orders in the shop")).to_be_visible()
-        page.click("#new-order")
+        page.get_by_role("button", name="Insert an order").click()
         page.get_by_label("Pieces").fill("2")
         page.fill("[name=due]", "2026-03-02T06:00")
         page.keyboard.press("Enter")
@@ -126,6 +126,31 @@ def test_a_work_list_prints_alone_and_without_finished_work(site, visit):
     expect(page.locator(".sheet h3")).to_have_text(["C1 cut", "C2 cut", "P1 polish"])
 
 
+def test_work_stays_on_its_list_until_it_is_reported_finished(tmp_path, visit):
+    with Site(tmp_path, tiny_shop('[policy]\nprogress = "reported"'), standing_clock()) as site:
+        site.play(order("only", "B", 2))
+        site.clock.set(at(2.1))
+        page = visit(site.url)
+        page.get_by_role("button", name="C2", exact=True).click()
+        expect(page.locator(".sheet tbody tr")).to_contain_text(["only"])
+        page.keyboard.press("Escape")
+        site.play({"type": "operation.finished", "order": "only", "batch": 1, "stage": "cut"})
+        expect(page.locator("#revision")).to_contain_text("Revision 2")
+        page.get_by_role("button", name="C2", exact=True).click()
+        expect(page.locator(".sheet")).to_contain_text("No work is planned")
+
+
+def test_work_stuck_on_a_lost_machine_stays_on_its_list(site, visit):
+    site.play(order("stuck", "B", 2))
+    site.clock.set(at(1))
+    site.play({"type": "machine.down", "machine": "C2"})
+    site.clock.set(at(50))
+    page = visit(site.url)
+    page.get_by_role("button", name="down: C2").click()
+    expect(page.locator(".sheet")).to_contain_text("Down from Mon 2 Mar 01:00 until further notice")
+    expect(page.locator(".sheet tbody tr")).to_contain_text(["stuck"])
+
+
 def test_a_lost_connection_is_announced_and_heals(site, visit):
     site.play(order("kept"))
     page = visit(site.url)
@@ -155,6 +180,7 @@ def test_names_stay_text_on_a_phone_and_nothing_loads_from_elsewhere(tmp_path, v
         page.click("td.name button")
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         page.click("#open-worklist")
+        expect(page.get_by_role("button", name="Close", exact=True)).to_be_in_viewport(ratio=1)
         expect(page.locator(".sheet").last).to_contain_text(MARKUP * 2)
         expect(page.locator("img")).to_have_count(1)
         loaded = page.evaluate("performance.getEntriesByType('resource').map(({name}) => name)")

@@ -70,6 +70,13 @@ def test_clicking_a_bar_selects_its_order_and_fades_the_others(page):
     assert bars(page, "second")["pixels"] > 0
 
 
+def test_selecting_an_order_that_has_no_bars_yet_fades_nothing(site, page):
+    site.play(order("waits", "B", 1, due_in=500))
+    page.get_by_role("button", name="waits", exact=True).click()
+    expect(page.locator("tr.selected.waiting").first).to_be_visible()
+    assert bars(page, "first")["pixels"] > 0
+
+
 def test_the_chart_zooms_pans_and_fits_again(page):
     page.click("#zoom-fit")
     fitted = bars(page, "second")
@@ -118,6 +125,15 @@ def test_a_replan_shows_what_moved_and_from_where_without_a_reload(site, page):
     assert bars(page, "first")["pixels"] == 0 < bars(page, "second")["pixels"]
     site.play(order("later", "B", 1, due_in=500))
     expect(page.locator("#revision")).to_contain_text("1 operation moved since revision 1")
+
+
+def test_the_chart_keeps_its_scale_when_a_breakdown_ends_by_the_clock(site, page):
+    site.play({"type": "machine.down", "machine": "P1", "until": at(1)})
+    expect(page.locator("#lanes .down")).to_have_count(1)
+    site.clock.set(at(2))
+    expect(page.locator("#lanes .down")).to_have_count(0)
+    canvas = page.locator("#canvas")
+    wait_until(lambda: canvas.evaluate("canvas => canvas.width === canvas.clientWidth"))
 
 
 def test_closed_hours_are_shaded_and_fold_away(tmp_path, visit):
