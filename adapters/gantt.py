@@ -25,7 +25,7 @@ _STYLE = """<style>
 text{font:11px Inter,system-ui,sans-serif;fill:#1b2230}
 .heading{font-size:17px;font-weight:600}.strong{font-weight:600}.quiet{fill:#5b6577}
 .label{text-anchor:middle;dominant-baseline:central}.rule{stroke:#d9dde5}
-.closed{fill:#dfe2e9;fill-opacity:.75}.operation{stroke:#fff}
+.closed{fill:#dfe2e9;fill-opacity:.75}.operation{stroke:#fff}.late{fill:#c22f3a}
 .changeover{fill:url(#changeover)}.breakdown{fill:url(#breakdown);stroke:#c22f3a}
 </style><defs>
 <pattern id="changeover" width="4" height="4" patternUnits="userSpaceOnUse"
@@ -77,6 +77,7 @@ def render_svg(plan: PlanDocument, shop: Shop) -> str:
         *_axis(shop, sheet),
         *_lanes(shop, sheet),
         *(bar for bar, _ in bars),
+        *_lateness(plan, sheet),
         *_pauses(plan, shop, sheet),
         *(label for _, label in bars),
         *_legend(sheet),
@@ -105,7 +106,7 @@ def _heading(plan: PlanDocument, shop: Shop) -> Iterator[str]:
 
 def _axis(shop: Shop, sheet: _Sheet) -> Iterator[str]:
     """Ticks on round wall-clock times, which stay round when the clocks change."""
-    least = 80 / sheet.scale
+    least = 100 / sheet.scale
     steps = (60, 300, 900, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR)
     step = next((step for step in steps if step >= least), (least // DAY + 1) * DAY)
     tick = datetime.fromtimestamp(sheet.start, shop.zone).replace(hour=0, minute=0, second=0)
@@ -116,7 +117,7 @@ def _axis(shop: Shop, sheet: _Sheet) -> Iterator[str]:
             yield f'<path class="rule" d="M{x:.1f} {TOP - 16}V{sheet.bottom}" opacity=".6"/>'
             yield _text("quiet", x + 4, TOP - 6, f"{tick:%H:%M}")
             if tick.date() != day:
-                yield _text("strong", x + 4, TOP - 21, f"{tick:%Y-%m-%d}")
+                yield _text("strong", x + 4, TOP - 21, f"{tick:%a %Y-%m-%d}")
             day = tick.date()
         tick += timedelta(seconds=step)
 
@@ -171,6 +172,16 @@ def _colour(index: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
+def _lateness(plan: PlanDocument, sheet: _Sheet) -> Iterator[str]:
+    """A line under all work that is done after its order's due date."""
+    due = {order["order"]: instant(order["due"]) for order in plan["orders"] if order["due"]}
+    for op in plan["operations"]:
+        end = instant(op["end"])
+        if (start := max(instant(op["start"]), due.get(op["order"], end))) < end:
+            box = sheet.box("late", op["machine"], start, end, LANE // 2 - 2)
+            yield f'<rect {box} transform="translate(0 {LANE // 2 - 4})"/>'
+
+
 def _pauses(plan: PlanDocument, shop: Shop, sheet: _Sheet) -> Iterator[str]:
     """Drawn over the bars, which shows where an operation waits."""
     for (start, end), machines in closed_hours(shop, sheet.start, sheet.end).items():
@@ -185,8 +196,9 @@ def _pauses(plan: PlanDocument, shop: Shop, sheet: _Sheet) -> Iterator[str]:
 
 def _legend(sheet: _Sheet) -> Iterator[str]:
     y = sheet.bottom + 18
-    for index, kind in enumerate(("closed", "changeover", "breakdown")):
+    for index, kind in enumerate(("closed", "changeover", "breakdown", "late")):
         x = sheet.left + 110 * index
-        yield f'<path class="{kind}" d="M{x:.1f} {y}h20v12h-20z"/>'
+        height = 4 if kind == "late" else 12
+        yield f'<path class="{kind}" d="M{x:.1f} {y + 12}h20v-{height}h-20z"/>'
         yield _text("quiet", x + 26, y + 10, kind)
-    yield _text("quiet", sheet.left + 330, y + 10, "Labels read order-batch-operation.")
+    yield _text("quiet", sheet.left + 440, y + 10, "Labels read order-batch-operation.")

@@ -26,11 +26,13 @@ def operation(order, batch, machine, start, end, changeover=None):
     return {"order": order, "batch": batch, "quantity": 1, "machine": machine, **times}
 
 
-def draw(*operations, outages=()):
+def draw(*operations, outages=(), due=None):
     plan = {
         "time": stamp(0),
         "objectives": {"makespan_hours": 10, "tardiness_hours": 0},
-        "orders": [{"order": name} for name in {op["order"] for op in operations}],
+        "orders": [
+            {"order": name, "due": stamp(due)} for name in {op["order"] for op in operations}
+        ],
         "operations": operations,
         "outages": outages,
     }
@@ -63,6 +65,12 @@ def test_changeovers_closed_hours_and_breakdowns_lie_at_their_times():
         assert boxes(chart, kind) == [
             pytest.approx((zero + start * hour, (end - start) * hour), abs=0.5)
         ]
+
+
+def test_only_work_past_the_due_date_is_underlined():
+    chart = draw(operation("7", 1, "C1", 0, 1), operation("7", 1, "K1", 5, 10), due=8)
+    zero, hour = boxes(chart, "operation")[0]
+    assert boxes(chart, "late") == [pytest.approx((zero + 8 * hour, 2 * hour), abs=0.5)]
 
 
 def test_names_stay_text():
