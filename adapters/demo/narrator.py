@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from shopwolf.adapters.engine.observer import Observer
+from shopwolf.adapters.timeline import closed_hours, instant, plan_span
 from shopwolf.config.shop import ShopFile
 from shopwolf.daemon.documents import Decision, Mode, PlanDocument, Receipt
 from shopwolf.daemon.state import State
@@ -39,6 +40,7 @@ class Narrator(Observer):
         self._untold: SimpleQueue[Step] = SimpleQueue()
         self._modes: Counter[Mode] = Counter()
         self._cycle_ends = 0
+        self._last_s: float | None = None
 
     def on_receipt(self, event_type: str | None, receipt: Receipt) -> None:
         self.answered.add(receipt["id"])
@@ -55,7 +57,8 @@ class Narrator(Observer):
         self.say(
             f"A synthetic gear shop: {len(shop.products)} products, {len(shop.stages)} stages and "
             f"{len(shop.stage_of)} machines, in two shifts, on a fast clock.\n"
-            "S is the disturbed work, weighted by urgency, over the time left in the cycle.\n\n"
+            "S is the disturbed work, weighted by urgency, over the time left in the cycle.\n"
+            "Up to 100 % the plan stays; above that it is shifted, filled in or made anew.\n\n"
             f"Board    {web_url}\nMetrics  {web_url}/metrics\nBroker   {broker_url}\n"
         )
         self.invite(broker_url)
@@ -86,14 +89,39 @@ class Narrator(Observer):
             self.tell(time, "The periodic trigger fires, with no message arriving.")
         elif not all(str(event).startswith(SCRIPTED) for event in decision["events"]):
             self.tell(time, "An event of yours arrives.")
-        degree = "no S" if decision["s"] is None else f"S = {100 * decision['s']:.1f} %"
-        facts = [degree, f"trigger: {trigger}", f"{decision['changes']['operations_moved']} moved"]
+        moved = decision["changes"]["operations_moved"]
+        facts = [self._degree(decision), f"trigger: {trigger}", f"{moved} moved"]
         if plan is not None:
             makespan = plan["objectives"]["makespan_hours"]
             facts.append(f"plan {plan['revision']}: {makespan:.1f} h")
         style = f"bold {_COLOURS[mode]}"
         self._console.print(Text.assemble(_INDENT, (f"{mode:<12}", style), " | ".join(facts)))
         self.say(fill(decision["why"], _WIDTH, initial_indent=_INDENT, subsequent_indent=_INDENT))
+        if trigger == "start" and plan is not None:
+            self.say(_INDENT + self._make_up(plan))
+
+    def _degree(self, decision: Decision) -> str:
+        """A cycle's end measures no S of its own, so it is told with the last one."""
+        if decision["s"] is not None:
+            self._last_s = decision["s"]
+            return f"S = {100 * self._last_s:.1f} %"
+        if decision["trigger"] == "cycle" and self._last_s is not None:
+            return f"S last {100 * self._last_s:.1f} %"
+        return "no S"
+
+    def _make_up(self, plan: PlanDocument) -> str:
+        operations = plan["operations"]
+        closed = closed_hours(self._shop_file.shop, *plan_span(plan))
+        changeovers = sum(op["changeover_start"] is not None for op in operations)
+        paused = sum(
+            op["machine"] in machines and instant(op["start"]) < closes < instant(op["end"])
+            for op in operations
+            for (closes, _), machines in closed.items()
+        )
+        return (
+            f"{len(operations)} operations, with {changeovers} changeovers "
+            f"and {paused} pauses between shifts."
+        )
 
     def sum_up(self, state: State) -> None:
         modes = ", ".join(f"{self._modes[mode]} {mode}" for mode in get_args(Mode))

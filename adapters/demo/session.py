@@ -10,15 +10,15 @@ from time import monotonic
 from shopwolf.adapters import logs
 from shopwolf.adapters.demo.clock import SceneClock
 from shopwolf.adapters.demo.narrator import Narrator
+from shopwolf.adapters.demo.story import SCENES
 from shopwolf.adapters.demo.tour import Tour, TourEndedError
 from shopwolf.adapters.wiring import Daemon, wire
 from shopwolf.config import sample
 from shopwolf.config.settings import HttpSettings, MqttSettings, SolverSettings
 from shopwolf.config.shop import ShopFile
-from shopwolf.config.times import HOUR, MINUTE
+from shopwolf.config.times import MINUTE
 
-_STORY_SECONDS = 60 * HOUR
-_TOUR_SPEED = 4 * HOUR
+_READING_SECONDS = 2.5  # real time from one scene to the next
 _STAY_SPEED = 10 * MINUTE
 _EFFORT = 10_000
 
@@ -34,8 +34,9 @@ def shop_file(http: str | None = None) -> ShopFile:
 
 
 def run(speed: float | None, duration: float | None, stay: bool, http: str | None) -> None:
-    """Without a `speed`, the clock is fast enough for the story to fit the `duration`."""
+    """Without a `speed`, scenes come at an even pace, and one at which they fit the `duration`."""
     logs.configure("warning")
+    pause = min(_READING_SECONDS, (duration or inf) / (3 * len(SCENES)))
     clock, narrator = SceneClock(sample.START), Narrator(shop_file())
     with ExitStack() as stack:
         daemon = _start(stack, http, clock, narrator)
@@ -43,14 +44,15 @@ def run(speed: float | None, duration: float | None, stay: bool, http: str | Non
         tour = Tour(daemon, clock, narrator, ending.has_come)
         narrator.introduce(daemon.web_url, daemon.broker_url)
         with suppress(TourEndedError):
-            tour.play(speed or max(_TOUR_SPEED, 3 * _STORY_SECONDS / (duration or inf)))
+            tour.play(lambda shop_seconds: speed or shop_seconds / pause)
             if stay:
                 narrator.say(f"\nThe shop is yours, at {daemon.web_url}. Ctrl-C ends the demo.")
                 narrator.invite(daemon.broker_url)
                 tour.stay(speed or _STAY_SPEED)
         narrator.sum_up(daemon.engine.snapshot().state)
     if not stay:
-        narrator.say("\n`shopwolf demo --stay` keeps the shop running for orders of your own.")
+        narrator.say("\n`shopwolf demo --stay` keeps the shop running for orders of your own,")
+        narrator.say("sent from the board or with the `shopwolf send` line that it prints.")
     narrator.say("`shopwolf init` writes a shop file to start from.")
 
 

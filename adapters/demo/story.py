@@ -5,6 +5,7 @@ events from the plan as it stands, and the first draft that leads the core to th
 the one sent. The daemon then decides for itself, as it does on any event.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import product
 from math import ceil
@@ -71,15 +72,17 @@ def _cancellation(state: State) -> Iterator[Draft]:
 
 
 def _expediting(state: State) -> Iterator[Draft]:
-    for share, order in product((0.8, 0.6, 0.3), _most_work_first(state)[:4]):
+    for share, order in product((0.8, 0.6, 0.9, 0.7, 0.4), _most_work_first(state)[:4]):
         hours = ceil(share * ((state.finish(order) or 0) - state.time) / HOUR)
         event = {"type": "order.expedited", "order": order, "due_in": hours}
         yield Draft(f"A customer needs {order} within {hours} hours.", [event])
+    yield Draft("The planner asks for a new plan.", [{"type": "plan.requested"}])
 
 
 def _breakdown(state: State) -> Iterator[Draft]:
-    running = [op.machine for op in state.operations if op.start < state.time < op.end]
-    for hours, machine in product((3, 1), running):
+    running = {op.machine for op in state.operations if op.start < state.time < op.end}
+    busiest = Counter(op.machine for op in state.operations if op.end > state.time).most_common()
+    for hours, machine in product((3, 1), [name for name, _ in busiest if name in running]):
         event = {"type": "machine.down", "machine": machine, "until": state.time + hours * HOUR}
         yield Draft(f"Machine {machine} breaks down for {hours} h.", [event])
 

@@ -34,8 +34,8 @@ class Tour:
     narrator: Narrator
     is_ended: Callable[[], bool]
 
-    def play(self, speed: float) -> None:
-        """Every scene, and then the end of the cycle."""
+    def play(self, speed: Callable[[float], float]) -> None:
+        """Every scene, then the cycle's end. `speed` is told the shop seconds to the next one."""
         engine, numbers = self.daemon.engine, count(1)
         self._wait(lambda: self.daemon.ready)
         for scene in SCENES:
@@ -55,8 +55,8 @@ class Tour:
         state = self.daemon.engine.snapshot().state
         return state.time < instant and next_wake(state) != instant
 
-    def _run_to(self, instant: int, speed: float) -> None:
-        self.clock.run(speed, until=instant)
+    def _run_to(self, instant: int, speed: Callable[[float], float]) -> None:
+        self.clock.run(speed(max(1, instant - self.clock.time())), until=instant)
         self._wait(lambda: self.clock.time() >= instant)
         self.clock.run(0)
 

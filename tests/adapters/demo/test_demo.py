@@ -29,7 +29,10 @@ def test_the_demo_shows_every_mode_and_ends_by_itself_although_its_port_is_taken
     for mode in ("none", "left_shift", "partial", "complete"):
         assert re.search(rf" {mode} +S = [\d.]+ % .*\n +S = .* threshold", done.stdout), mode
     assert re.search(r"breaks down.*\n +repair ", done.stdout)
-    assert re.search(r"periodic trigger fires.*\n +complete .*trigger: cycle", done.stdout)
+    assert re.search(
+        r"periodic trigger fires.*\n +complete +S last [\d.]+ % .*: cycle", done.stdout
+    )
+    assert re.search(r"with [1-9]\d* changeovers and [1-9]\d* pauses", done.stdout)
     assert re.search(r"Board +http://127.0.0.1:(?!9750\n)\d+", done.stdout)
     assert "8 decisions: 2 none, 1 left_shift, 1 partial, 3 complete, 1 repair" in done.stdout
 

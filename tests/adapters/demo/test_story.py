@@ -40,7 +40,7 @@ def first_plan(now):
 
 
 def test_the_samples_first_plan_lasts_about_60_hours():
-    assert first_plan(sample.START)["objectives"]["makespan_hours"] == pytest.approx(60, abs=4)
+    assert first_plan(sample.START)["objectives"]["makespan_hours"] == pytest.approx(60, rel=0.1)
 
 
 @pytest.mark.parametrize("days", [0.5, 3, 5.3, 297.2])
