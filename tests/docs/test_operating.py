@@ -1,0 +1,11 @@
+import re
+
+from shopwolf.config import limits
+from tests.deploy.files import ROOT
+
+
+def test_every_limit_is_stated_with_its_value():
+    page = (ROOT / "docs/operating.md").read_text(encoding="utf-8")
+    section = page.partition("## Limits")[2].partition("\n## ")[0]
+    stated = [int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", section)]
+    assert sorted(stated) == sorted(value for name, value in vars(limits).items() if name.isupper())
