@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shopwolf.adapters.cli.bus_options import Broker, Prefix, bus_overrides
+from shopwolf.adapters.cli.bus_options import Broker, Prefix, bus_overrides, bus_settings
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,13 +68,13 @@ def _sender(
     from shopwolf.adapters.mqtt.location import find_broker
     from shopwolf.adapters.mqtt.sending import Sender
     from shopwolf.adapters.mqtt.topics import Topics
-    from shopwolf.config.settings import MqttSettings
 
     if path and shop:
         return Sender(find_broker(shop.mqtt, default_folder(path)), Topics(shop.prefix), timeout)
-    if not (broker and prefix):
+    settings = bus_settings(broker, prefix)
+    if "url" not in settings.model_fields_set or not settings.prefix:
         raise InputError("name the shop file first, or give both --broker and --prefix")
-    return Sender(find_broker(MqttSettings(url=broker), None), Topics(prefix), timeout)
+    return Sender(find_broker(settings, None), Topics(settings.prefix), timeout)
 
 
 def _advice(sender: "Sender", total: int) -> str:

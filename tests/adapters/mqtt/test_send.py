@@ -73,6 +73,20 @@ def test_a_forbidden_topic_is_named_at_once(shop, mosquitto, accounts):
     assert "forbids publishing" in result.stderr and "s3cret" not in result.stderr
 
 
+def test_without_a_shop_file_the_environment_still_counts(shop, mosquitto, accounts, monkeypatch):
+    url = mosquitto(*accounts()).url
+    monkeypatch.setenv("SHOPWOLF_MQTT__USERNAME", "erp")
+    monkeypatch.setenv("SHOPWOLF_MQTT__PASSWORD", "s3cret-word")
+    words = "send", "plan.requested", "--broker", url, "--prefix", PREFIX
+    with running(shop, url):
+        assert statuses(run_command(*words)) == ["accepted"]
+    with pytest.raises(InputError, match="both --broker and --prefix"):
+        run_command(*words[:-2])
+    monkeypatch.setenv("SHOPWOLF_MQTT__PROTOCOL", "4")
+    with pytest.raises(InputError, match=r"^SHOPWOLF_MQTT__PROTOCOL: "):
+        run_command(*words)
+
+
 def test_each_request_for_a_plan_is_a_new_event():
     first, second = (draft_events(["plan.requested"], None)[0]["id"] for _ in range(2))
     assert first != second
