@@ -1,5 +1,6 @@
 """The daemon as a process: signals, systemd, and the loop that supervises its threads."""
 
+import gc
 import os
 import signal
 import sys
@@ -21,6 +22,8 @@ WATCH_SECONDS = 0.2
 # Intake gives up the interpreter at every system call, and waits this long to get it back while
 # the engine computes in Python.
 SWITCH_SECONDS = 0.0002
+# A step makes objects by the hundred thousand and hardly any cycles.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 
 
@@ -33,11 +36,19 @@ def serve(shop_file: ShopFile, folder: Path, load: Callable[[], ShopFile]) -> No
         _handle((signal.SIGHUP,), signals.put)
     with wire(shop_file, folder) as daemon:
         _handle(STOP_SIGNALS, signals.put)
+        _spare_the_collector()
         systemd.notify("READY=1")
         _supervise(daemon, signals, load)
         systemd.notify("STOPPING=1")
         log.info("stopping")
     log.info("stopped")
+
+
+def _spare_the_collector() -> None:
+    """What is loaded by now stays for good, and walking through it would hold up a plan."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def _handle(numbers: tuple[signal.Signals, ...], handler: Callable[[int], None]) -> None:
