@@ -13,15 +13,18 @@ from tests.support.broker import TIMEOUT
 
 
 class Listener:
-    """Hears `patterns` under the prefix, and subscribes again after a broker's restart."""
+    """Hears `patterns` under the prefix, and subscribes again after a broker's restart.
 
-    def __init__(self, url, prefix, patterns=("#",), login=None):
+    With a `session`, the broker keeps what is published while the listener is away.
+    """
+
+    def __init__(self, url, prefix, patterns=("#",), login=None, session=None):
         self.prefix = prefix
         self._address = urlsplit(url)
         self._heard = defaultdict(list)
         self._news = threading.Condition()
         self.subscribed = threading.Event()
-        self._client = client = Client(CallbackAPIVersion.VERSION2)
+        self._client = client = Client(CallbackAPIVersion.VERSION2, session, not session)
         if login:
             client.username_pw_set(*login)
         client.reconnect_delay_set(0.1, 0.1)

@@ -81,6 +81,19 @@ def test_qos_0_is_taken_with_one_warning(shop, mosquitto, logs):
     assert len(logged(logs, "QoS 0")) == 1
 
 
+def test_a_session_from_another_prefix_brings_in_no_orders(shop, mosquitto, logs):
+    url = mosquitto().url
+    with running(shop, url, client_id="line", prefix="orders/old"):
+        pass
+    with Listener(url, "orders/old") as stranger, Listener(url, PREFIX) as erp:
+        stranger.publish("orders/inserted", order(1))
+        with running(shop, url, client_id="line"):
+            erp.publish("orders/inserted", order(2))
+            erp.receipt("e2")
+    assert [receipt["id"] for receipt in erp.seen("receipts")] == ["e2"]
+    assert logged(logs, "another prefix")
+
+
 def test_a_machine_with_an_awkward_name_gets_one_topic_level(tmp_path, broker):
     shop = write_shop(tmp_path, text=TINY_TOML.replace('"P1"', '"P/1 +#"'))
     with Listener(broker.url, PREFIX, ["machines/+/queue"]) as terminal, running(shop, broker.url):
