@@ -35,12 +35,12 @@ def command(
 ) -> None:
     """Replay a log under several policies, print a table and write a report with charts."""
     from shopwolf.adapters.compare import figures, report, spread
-    from shopwolf.adapters.compare.runs import runs_of
+    from shopwolf.adapters.compare.runs import runs_of, without_secrets
     from shopwolf.adapters.files.shopfile import load_shop
     from shopwolf.adapters.files.text import write_file
     from shopwolf.adapters.replay.lines import read_lines
 
-    model = load_shop(shop, {"solver": {"effort": effort}}).shop
+    model = without_secrets(load_shop(shop, {"solver": {"effort": effort}}))
     runs = runs_of(
         _policies(policy),
         _thresholds(threshold, model.policy.threshold),

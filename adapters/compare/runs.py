@@ -1,12 +1,12 @@
 """One replay of a comparison. All but its search time is the same wherever it runs."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.adapters.replay.summary import Summary
-from shopwolf.config.settings import PolicyName
-from shopwolf.config.shop import Shop
+from shopwolf.config.settings import HttpSettings, MqttSettings, PolicyName
+from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.solver.modes import warm_up
 
 
@@ -45,6 +45,20 @@ def runs_of(
     return [Run(variant, seed) for variant in variants for seed in seeds]
 
 
+def without_secrets(shop_file: ShopFile) -> ShopFile:
+    """What workers get: the shop, and what it takes to read a recording of the bus."""
+    mqtt = MqttSettings().model_copy(
+        update={"prefix": shop_file.prefix, "gather": shop_file.mqtt.gather}
+    )
+    return _altered(shop_file, {"mqtt": mqtt, "http": HttpSettings()})
+
+
+def _altered(shop: Shop, settings: Mapping[str, object]) -> ShopFile:
+    """Made anew, as a copy would keep what the original has cached."""
+    fields: dict[str, Any] = {name: getattr(shop, name) for name in type(shop).model_fields}
+    return ShopFile.model_construct(**{**fields, **settings})
+
+
 def replay_run(run: Run, shop: Shop, lines: Sequence[str]) -> Outcome:
     """Replay on one thread, since whole runs share out the cores better than searches do."""
     name, threshold = run.variant
@@ -55,7 +69,7 @@ def replay_run(run: Run, shop: Shop, lines: Sequence[str]) -> Outcome:
     }
     warm_up(lambda: None, shop.solver.profile)
     warnings: list[str] = []
-    replay = Replay(shop.model_copy(update=settings), lines, warn=warnings.append)
+    replay = Replay(_altered(shop, settings), lines, warn=warnings.append)
     for _ in replay:
         pass
     return Outcome(run, replay.summary(), replay.search_seconds, tuple(warnings))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from shopwolf.adapters.engine.backlog import gathered_at
 from shopwolf.adapters.journal import export
+from shopwolf.adapters.replay.lines import numbered
 from shopwolf.adapters.replay.parsing import Item, Record, parse_line
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon.events import Rejection
@@ -47,9 +48,8 @@ class Log:
         self._sorted = True
         self._undecided: list[Item] = []
         database.executescript(_TABLES)
-        for number, line in enumerate(lines, start=1):
-            if text := line.strip().lstrip("\ufeff").removesuffix("\x1a"):
-                self._add(parse_line(number, text, shop_file))
+        for number, text in numbered(lines):
+            self._add(parse_line(number, text, shop_file))
         (earliest,) = database.execute("SELECT min(clock) FROM items WHERE clock > 0").fetchone()
         self.edited = earliest is not None and earliest < self._last_step
         self._add_step(None)

@@ -1,11 +1,12 @@
 import json
+import pickle
 import re
 import socket
 
 import pytest
 
 from shopwolf.adapters.compare import figures, report, spread
-from shopwolf.adapters.compare.runs import Outcome, Run, Variant, runs_of
+from shopwolf.adapters.compare.runs import Outcome, Run, Variant, runs_of, without_secrets
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
 from tests.support.shops import TINY_TOML, at
@@ -47,6 +48,25 @@ def test_the_table_shows_that_the_guards_save_a_small_rush_order(outcomes):
 def test_the_threshold_reaches_the_replay():
     (eager,) = spread.locally(runs_of(["paper"], [0.0], [1]), SHOP, LOG, jobs=1)
     assert eager.summary["on_time_share"] == 1
+
+
+def test_a_recording_is_read_by_the_shops_prefix_and_field_maps_and_no_secret_travels():
+    settings = """
+    [mqtt]
+    prefix = "plant"
+    password = "swordfish"
+    [http]
+    token = "swordfish"
+    [[field_maps]]
+    topic = "orders/erp"
+    fields = { order = "name", product = "item", quantity = "qty" }
+    """
+    shop = without_secrets(parse_shop(TINY_TOML + settings))
+    payload = {"name": "SO-1", "item": "A", "qty": 1}
+    log = [json.dumps({"tst": at(0), "topic": "plant/orders/erp", "payload": payload})]
+    (outcome,) = spread.locally(runs_of(["paper"], [3.0], [1]), shop, log, jobs=1)
+    assert (outcome.summary["orders"]["finished"], outcome.summary["threshold"]) == (1, 3)
+    assert b"swordfish" not in pickle.dumps(shop)
 
 
 def test_processes_give_the_same_results(outcomes):

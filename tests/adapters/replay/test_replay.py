@@ -96,6 +96,15 @@ def test_an_array_on_one_line_is_several_events():
     assert plans(run([EVENTS])[1]) == plans(run(EVENTS)[1])
 
 
+def test_an_indented_array_is_a_log_and_a_broken_item_spoils_only_itself():
+    lines = json.dumps(EVENTS, indent=2).splitlines()
+    assert plans(run(lines)[1]) == plans(run(EVENTS)[1])
+    lines[1:1] = ["{", '"type": "order.inserted" oops', "},"]
+    _, turns, warnings = run(lines)
+    assert plans(turns) == plans(run(EVENTS)[1])
+    assert [warning.partition(":")[0] for warning in warnings] == ["line 2"]
+
+
 def test_received_drives_the_clock_while_due_in_counts_from_time():
     _, turns, _ = run([order("SO-1", due_in=8, time=at(0), received=at(2))])
     assert (turns[0].state.time, turns[0].state.orders["SO-1"].due) == (at(2), at(8))
