@@ -3,7 +3,7 @@
 import json
 from collections import deque
 from collections.abc import Iterator
-from datetime import date
+from datetime import UTC, datetime
 from itertools import count
 from random import Random
 from time import monotonic
@@ -23,7 +23,7 @@ def order_events() -> Iterator[Event]:
 
     None is released before the run is over, so every one of these events can be applied.
     """
-    draw, release = Random(1), f"{date.today().year + 2}-01-01"
+    draw, release = Random(1), f"{datetime.now(UTC).year + 2}-01-01"
     for number in count():
         fields = {"product": draw.choice("AB"), "quantity": 1, "release": release}
         yield {"id": f"i{number}", "type": "order.inserted", "order": f"O{number}", **fields}

@@ -34,7 +34,7 @@ class Inbox:
             self._warn_of_risks(delivery)
         if wanted:
             suffix = self._topics.suffix
-            self._engine.receive_all([(one.payload, suffix(one.topic)) for one in wanted])
+            self._engine.receive_all([(bytes(one.payload), suffix(one.topic)) for one in wanted])
         while deliveries:
             self._connection.ack(deliveries.popleft())
 

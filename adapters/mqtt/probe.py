@@ -26,7 +26,8 @@ class Probe:
 
     def last(self, topic: str) -> bytes:
         """The topic's last message, or nothing."""
-        return next((heard.payload for heard in self._listen()[::-1] if heard.topic == topic), b"")
+        payloads = (heard.payload for heard in self._listen()[::-1] if heard.topic == topic)
+        return bytes(next(payloads, b""))
 
     def repeat_of(self, topic: str) -> bytes:
         """The last message to publish again, unless it was cut on its way in."""
@@ -36,7 +37,9 @@ class Probe:
     def heard(self, topic: str) -> list[bytes]:
         """What was published on the topic while listening."""
         return [
-            heard.payload for heard in self._listen() if heard.topic == topic and not heard.retain
+            bytes(heard.payload)
+            for heard in self._listen()
+            if heard.topic == topic and not heard.retain
         ]
 
     def publish(self, topic: str, payload: bytes) -> bool:
