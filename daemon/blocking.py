@@ -9,11 +9,23 @@ from shopwolf.solver.remaining import open_batches
 
 
 def without_void_work(state: State) -> State:
-    """Drop unstarted work of cancelled and blocked orders, and of batches that went or grew."""
-    void = {op for op in state.progress[1] if _is_void(op, state.orders[op.order])}
+    """Drop unstarted work of cancelled and blocked orders, and of batches that no longer fit."""
+    early = {batch for order in state.waiting for batch in ahead_of_release(state, order)}
+    void = {
+        op
+        for op in state.progress[1]
+        if _is_void(op, state.orders[op.order]) or (early and op[:2] in early)
+    }
     if not void:
         return state
     return replace(state, operations=tuple(op for op in state.operations if op not in void))
+
+
+def ahead_of_release(state: State, order: OrderRecord) -> set[tuple[str, int]]:
+    """The order's unstarted batches that are planned to start before its release."""
+    operations = state.by_order[order.id]
+    begun = {op[:2] for op in operations if state.has_started(op, state.time)}
+    return {op[:2] for op in operations if op.start < (order.release or 0)} - begun
 
 
 def _is_void(operation: Operation, order: OrderRecord) -> bool:

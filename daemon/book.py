@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from shopwolf.daemon import batches, disturbance, validation
+from shopwolf.daemon.blocking import ahead_of_release
 from shopwolf.daemon.documents import Level
 from shopwolf.daemon.events import OrderCancelled, OrderChanged, OrderExpedited, OrderInserted
 from shopwolf.daemon.state import Disturbance, Mark, OrderRecord, State
@@ -63,9 +64,11 @@ class Book:
             found.append(self._as_expediting(order))
         if order.quantity > old.quantity:
             found.append(self._as_insertion(order))
-            order = order._replace(status="waiting") if order.status == "placed" else order
         if order.quantity < old.quantity:
             found.append(self._as_cancellation(old))
+        unfit = order.quantity > old.quantity or ahead_of_release(self._state, order)
+        if unfit and order.status == "placed":
+            order = order._replace(status="waiting")
         self._enter(order, found, event.level)
 
     def cancel(self, event: OrderCancelled) -> None:

@@ -42,7 +42,7 @@ def ending(state: State) -> tuple[int, Ending]:
 
 def lasting_for_its_plan(state: State, start: int) -> State:
     """The state with a cycle from `start` to the end of the plan, or to the cap on its length."""
-    end, cap = work_ends(state), state.shop.policy.max_cycle
+    end, cap = max(start, work_ends(state)), state.shop.policy.max_cycle
     return replace(state, cycle=Cycle(start, end if cap is None else min(end, state.time + cap)))
 
 

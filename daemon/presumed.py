@@ -7,7 +7,7 @@ the plan; so a report that arrives a day late does not undo a day's work.
 from collections.abc import Mapping, Sequence
 
 from shopwolf.daemon.floor import Floor, retimed
-from shopwolf.daemon.state import Key, Mark
+from shopwolf.daemon.state import Key, Mark, in_order
 from shopwolf.solver.model import Operation
 
 
@@ -33,6 +33,27 @@ def slide_presumed(floor: Floor, reported: Mapping[str, Sequence[Key]]) -> None:
                 moved_batches.add(operation[:2])
                 free = max(free, operation.end) if operation.machine == machine else free
     _requeue(floor)
+    if floor.shop.changeovers:
+        _excuse_changeovers(floor)
+
+
+def _excuse_changeovers(floor: Floor) -> None:
+    """Past work that turns out to have followed other work is marked: its changeover is moot."""
+    planned = _forerunners(floor, floor.state.operations)
+    for key, forerunner in _forerunners(floor, in_order(floor.operations.values())).items():
+        if forerunner != planned.get(key):
+            floor.marks.setdefault(key, Mark())
+
+
+def _forerunners(floor: Floor, operations: Sequence[Operation]) -> dict[Key, Key | None]:
+    """For each operation before now, the one ahead of it on its machine."""
+    last: dict[str, Key] = {}
+    found = {}
+    for operation in operations:
+        if operation.start < floor.now:
+            found[operation.key] = last.get(operation.machine)
+            last[operation.machine] = operation.key
+    return found
 
 
 def _requeue(floor: Floor) -> None:

@@ -83,7 +83,8 @@ def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
 
 def _effect(situation: Situation, outcome: Outcome) -> str:
     if outcome.mode == "partial":
-        effect = f"idle time takes {_listed('order', situation.to_place)} and the rest stays"
+        rest = "shifts only as it must" if situation.needs_repair else "stays"
+        effect = f"idle time takes {_listed('order', situation.to_place)} and the rest {rest}"
     elif outcome.fallback:
         effect = "open work is lined up by due date, as the search failed"
     else:

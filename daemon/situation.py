@@ -52,9 +52,12 @@ class Situation:
 
     @cached_property
     def ending(self) -> cycles.Ending | None:
-        """Why the cycle is over, if it is."""
+        """Why the cycle is over, if it is. Work that is about to be placed again keeps it going."""
         end, why = cycles.ending(self.state)
-        return why if end <= self.state.time else None
+        if end > self.state.time:
+            return None
+        paused = why == "out_of_work" and self.seconds_left is not None and not self.was_idle
+        return None if paused and self.cannot_wait else why
 
     @cached_property
     def was_idle(self) -> bool:
@@ -127,7 +130,8 @@ class Situation:
     @property
     def displaced_work(self) -> bool:
         """Whether planned work has lost its machine."""
-        if not (self.has_open_work and (self.state.lost or self.shop_changed)):
+        at_risk = self.state.lost or self.shop_changed or self.facts.departed
+        if not (at_risk and self.has_open_work):
             return False
         return len(self.repaired.operations) < len(self.state.operations)
 
@@ -153,7 +157,7 @@ class Situation:
 
     @cached_property
     def cannot_wait(self) -> bool:
-        """Whether an order is partly in the plan, or has just been freed from a breakdown."""
+        """Whether an order is partly in the plan, or was placed or blocked until now."""
         earlier = self.before.orders
         return any(
             self.state.by_order[order.id] or earlier.get(order.id, order).status != "waiting"

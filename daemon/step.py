@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from shopwolf.config.shop import Shop
@@ -118,5 +119,7 @@ def _tidied(situation: Situation, state: State) -> State:
 def _differs(before: State, after: State) -> bool:
     """Whether the two have different plan documents, time apart."""
     parts = ("orders", "operations", "cycle", "marks", "outages")
-    heading = (before.shop.name, before.shop.timezone) != (after.shop.name, after.shop.timezone)
-    return heading or any(getattr(before, part) != getattr(after, part) for part in parts)
+    reading = attrgetter("name", "timezone", "policy.progress")
+    return reading(before.shop) != reading(after.shop) or any(
+        getattr(before, part) != getattr(after, part) for part in parts
+    )

@@ -86,7 +86,8 @@ class _Inquiry:
         if needed > due - start:
             return _reason("impossible", f"{needs}, and it had {_hours(due - start)}.")
         if open_time < needed and earliest_end(alone, self._open) > due:
-            return _reason("closed", f"{needs}, and closed hours leave it {_hours(open_time)}.")
+            left = _hours(open_time) if open_time else "no time"
+            return _reason("closed", f"{needs}, and closed hours leave it {left}.")
         return None
 
     def _in_single_file(self, order: Order) -> int:

@@ -113,6 +113,39 @@ def test_a_later_release_holds_back_only_batches_that_have_not_started(shop):
     assert min(shop.span("a", "cut", batch)[0] for batch in (2, 3)) >= 10
 
 
+def test_a_later_release_takes_an_order_out_of_the_queue_and_holds_up_no_other():
+    shop = Driver(gears(policy={"threshold": 9}), by_due_date)
+    shop.send(0, *(insert(name, "A", 30) for name in "abc"))
+    decision = shop.send(1, change("b", release=when(20)))
+    assert outcome(decision) == ("event", "partial", "unplaced_work")
+    assert [shop.span(name, "cut") for name in "abc"] == [(0, 3), (20, 23), (6, 9)]
+
+
+@pytest.mark.parametrize("news", [{"quantity": 20}, {"release": when(9)}])
+def test_changing_the_only_order_does_not_end_the_cycle(news):
+    shop = Driver(gears(), by_due_date)
+    shop.send(0, insert("a", "A", 10, release=when(5)))
+    cycle = shop.plan["cycle"]
+    assert outcome(shop.send(1, change("a", **news)))[:2] == ("event", "partial")
+    assert shop.plan["cycle"] == cycle
+
+
+def test_work_that_a_report_brings_back_leaves_a_machine_that_the_shop_file_took_away():
+    machines, times = ("C", "D"), {"C": 6, "D": 60, "polish": 6}
+    shop = Driver(gears(machines, times), by_due_date)
+    shop.send(0, insert("a", "A", 60))
+    shop.change_shop(7, gears(machines, {"D": 60, "polish": 6}))
+    decision = shop.send(8, finished("a", "cut"))
+    assert (decision["rule"], shop.failures) == ("machine_lost", [])
+    assert shop.times()["a", 2, "cut"] == ("D", 8, 38)
+
+
+def test_another_way_to_tell_progress_is_a_new_revision():
+    shop = Driver(gears(), by_due_date)
+    shop.send(0, insert("a", "A", 30, release=when(5)))
+    assert shop.change_shop(1, gears(policy={"progress": "reported"}))["revision"] == 2
+
+
 def test_an_earlier_release_lowers_the_bound_although_nothing_moves():
     shop = Driver(gears(), by_due_date)
     shop.send(0, insert("a", "A", 30, release=when(50)))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from shopwolf.adapters.plancheck import plan_violations
 from shopwolf.daemon.cycles import PUSHES_IN_SILENCE, next_wake
 from shopwolf.daemon.views import machine_queues, order_states
 from tests.daemon.driver import (
@@ -301,3 +302,23 @@ def test_a_breakdown_that_arrives_after_its_own_end_does_not_stop_the_machine():
     shop.send(3, down("X", time=when(1)))
     assert shop.answer == ("duplicate", "no_change")
     assert shop.state.outages == {}
+
+
+def test_past_work_stays_valid_when_a_report_takes_away_the_changeover_before_it():
+    products = {"A": {"M": 1, "N": 9}, "B": {"M": 1}}
+    rules = [{"at": "cut", "time": 1}]
+    shop = Driver(make_shop({"cut": ["M", "N"]}, products, changeovers=rules), by_due_date)
+    book = [insert("b", "B"), insert("a1", "A"), insert("a2", "A")]
+    shop.send(0, *book)
+    assert [shop.span(name, "cut") for name in ("b", "a1", "a2")] == [(0, 1), (2, 3), (3, 4)]
+    shop.send(5, finished("a1", "cut", machine="N", time=when(1)))
+    assert shop.span("a2", "cut") == (3, 4)
+    assert plan_violations(shop.state.shop, shop.plan) == []
+
+
+def test_a_cycle_with_nothing_left_to_do_does_not_end_before_it_starts():
+    shop = Driver(make_shop({"cut": ["M"]}, {"A": {"M": 1}}), by_due_date)
+    shop.send(0, down("M"), insert("a", "A"))
+    shop.send(9, up("M", time=when(1)), finished("a", "cut", time=when(2)))
+    assert shop.order("a")["state"] == "finished"
+    assert shop.plan["cycle"] == {"start": when(9), "end": when(9)}
