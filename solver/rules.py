@@ -1,8 +1,9 @@
 """The laws of the floor, as tests on finished timetables. Nothing here makes a plan."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 
 from shopwolf.config.shop import Shop
@@ -106,30 +107,40 @@ class Rules:
         family = (self.families or {}).get(machine)
         last: Operation | None = None
         last_presumed: Operation | None = None
+        free = 0
         for op in queue:
             is_fact = op in self.facts
-            begins = op.start if is_fact or op.changeover_start is None else op.changeover_start
-            for other in (last, last_presumed):
-                if other and min(begins, op.start) < other.end and not self._excused(other, op):
-                    what = "it" if op.start < other.end else "its changeover"
-                    until = self._at(other.end)
-                    yield f"{describe(op)}: {what} overlaps {describe(other)}, ending at {until}"
-                    break
+            changeover = None if is_fact else op.changeover_start
+            begins = op.start if changeover is None else min(changeover, op.start)
+            if begins < free and (overlap := self._overlap(op, begins, (last, last_presumed))):
+                yield f"{describe(op)}: {overlap}"
             if not is_fact:
                 if self.families is None and last and not self._follows_directly(last, op):
                     family = None
                 if fault := self._timing_fault(op) or self._changeover_fault(op, family):
                     yield f"{describe(op)}: {fault}"
                 last_presumed = op
-            if last is None or op.end >= last.end:
-                last = op
+            if last is None or op.end >= free:
+                last, free = op, op.end
                 if not is_fact or self.families is None:
                     family = self._family(op)
 
+    def _overlap(
+        self, op: Operation, begins: int, earlier: Iterable[Operation | None]
+    ) -> str | None:
+        for other in earlier:
+            if other and begins < other.end and not self._excused(other, op):
+                what = "it" if op.start < other.end else "its changeover"
+                return f"{what} overlaps {describe(other)}, ending at {self._at(other.end)}"
+        return None
+
     def _family(self, op: Operation) -> str | None:
         order = self.orders.get(op.order)
-        known = order is not None and order.product in self.shop.products
-        return self.shop.family(order.product) if order and known else None
+        return self._family_of.get(order.product) if order else None
+
+    @cached_property
+    def _family_of(self) -> dict[str, str]:
+        return {product: self.shop.family(product) for product in self.shop.products}
 
     def _follows_directly(self, last: Operation, op: Operation) -> bool:
         gapless = last.end >= self.whole_from or last.end == op.start
@@ -138,8 +149,8 @@ class Rules:
     def _changeover_fault(self, op: Operation, family: str | None) -> str | None:
         if op.changeover_start is not None and op.changeover_start > op.start:
             return "its changeover starts after it does"
-        own = self.shop.family(self.orders[op.order].product)
-        if not (needed := self.shop.changeover(op.machine, family, own)):
+        own = self._family_of[self.orders[op.order].product]
+        if own == family or not (needed := self.shop.changeover(op.machine, family, own)):
             return None
         begins = op.start if op.changeover_start is None else op.changeover_start
         if (given := self.clocks[op.machine].between(begins, op.start)) < needed:

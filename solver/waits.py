@@ -64,9 +64,12 @@ class Timetable:
     def ahead_of(self, wait: Wait) -> list[str]:
         """The last few other orders that the machine runs during a wait, in their sequence."""
         names: dict[str, None] = {}
-        for op in reversed(self._meanwhile(wait.op, wait.arrival)):
-            if op.order != wait.op.order and len(names) < _NAMED_ORDERS:
-                names[op.order] = None
+        queue = self._queues[wait.op.machine]
+        for place in reversed(self._meanwhile(wait.op, wait.arrival)):
+            if (order := queue[place].order) != wait.op.order:
+                names[order] = None
+            if len(names) == _NAMED_ORDERS:
+                break
         return list(reversed(names))
 
     def held_back(self, order: Order, waits: Sequence[Wait]) -> tuple[int, str | None]:
@@ -89,11 +92,12 @@ class Timetable:
                     found.add((op.machine, since, until))
         return found
 
-    def _meanwhile(self, op: Operation, arrival: int) -> list[Operation]:
+    def _meanwhile(self, op: Operation, arrival: int) -> range:
+        """The places in the machine's queue of what it runs from `arrival` until `op`."""
         queue = self._queues[op.machine]
         first = max(0, bisect_right(queue, arrival, key=_START) - 1)
         first += queue[first].end <= arrival
-        return queue[first : bisect_left(queue, op.start, key=_START)]
+        return range(first, bisect_left(queue, op.start, key=_START))
 
     def _wait(self, order: Order, op: Operation, arrival: int) -> Wait:
         working = self._working[op.machine]
