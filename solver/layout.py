@@ -49,7 +49,8 @@ class Layout:
                     kinds[kind] = self._durations(*kind)
                 stage, row = kinds[kind]
                 if stage < len(shop.stages):
-                    earliest = max(problem.now, order.release) - shop.stages[stage].transport
+                    release = 0 if passed else order.release
+                    earliest = max(problem.now, release) - shop.stages[stage].transport
                     self.batches.append((order, batch))
                     rows.append(row)
                     sets_out.append(max(end, earliest) - problem.now)
@@ -215,4 +216,4 @@ class Layout:
 
 def _nearness(old_start: Ints) -> Indices:
     """In eighths: moving what starts now hurts four times as much as what is days away."""
-    return (8 + 24 * (DAY // 3) // (DAY // 3 + np.maximum(old_start, 0))).astype(np.uint32)
+    return np.asarray(8 + 24 * (DAY // 3) // (DAY // 3 + np.maximum(old_start, 0)), np.uint32)

@@ -10,7 +10,7 @@ from shopwolf.config.settings import Profile
 from shopwolf.solver.model import Budget, Operation, Problem, Solution
 from shopwolf.solver.objectives import measure
 from shopwolf.solver.pace import Pace, Progress
-from shopwolf.solver.shift import held, repair
+from shopwolf.solver.shift import fallback, held, repair
 
 
 def complete(
@@ -57,6 +57,9 @@ def partial(problem: Problem, orders: Collection[str], seed: int) -> Solution:
     if not chosen.any() and not (layout.tables.is_open & (base.start < 0)).any():
         return _solution(problem, (*feasible.started, *feasible.planned))
     archive, evaluations = insert(Survey(layout.tables, base), chosen, seed)
+    if np.isinf(archive.scores[CHAMPION, 0]):
+        # Taking a half-placed batch out can lengthen a changeover, so that nothing stays in place.
+        return _solution(problem, fallback(feasible))
     solution = _solution(problem, layout.operations(timetable_in(archive, CHAMPION)))
     return solution._replace(evaluations=evaluations)
 

@@ -49,7 +49,7 @@ class Hunt:
         tables, goal = layout.tables, layout.problem.shop.solver.goal
         self._genome, self._rng, self._parts = new_genome(tables), new_rng(seed), parts
         decoder = new_decoder(tables, layout.timetable())
-        self.archive = new_archive(decoder.timetable, ranking(goal, tables), ARCHIVE_SIZE)
+        self.archive = new_archive(decoder.timetable, ranking(goal), ARCHIVE_SIZE)
         self.pack = new_pack(self._genome, len(self.archive.scores))
         self._assess = partial(
             assess,

@@ -23,7 +23,7 @@ class Evaluator:
         self.tables = tables = layout.tables
         self.genome = new_genome(tables)
         self.decoder = new_decoder(tables, layout.timetable())
-        goal = ranking(layout.problem.shop.solver.goal, tables)
+        goal = ranking(layout.problem.shop.solver.goal)
         self.archive = new_archive(self.decoder.timetable, goal, ARCHIVE_SIZE)
         self.evaluations = 0
         self.key_count = len(layout.batches) + len(self.genome.batch)

@@ -31,7 +31,8 @@ class Archive(NamedTuple):
 
 def new_archive(blank: Timetable, goal: Floats, capacity: int) -> Archive:
     slots = capacity + 2
-    machine, start, end = (np.zeros((slots, *array.shape), array.dtype) for array in blank)
+    machine = np.zeros((slots, *blank.machine.shape), np.uint32)
+    start, end = (np.zeros((slots, *times.shape), np.int64) for times in (blank.start, blank.end))
     end[:, 0] = blank.end[0]
     return Archive(goal, np.full((slots, MEASURES), np.inf), machine, start, end)
 
@@ -49,7 +50,7 @@ def stored(archive: Archive, slot: int) -> Timetable:
 @inline
 def stored_score(archive: Archive, slot: int) -> Score:
     row = archive.scores[slot]
-    return Score(row[0], row[1], row[2], row[3], row[4], row[5])
+    return Score(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
 
 
 @inline

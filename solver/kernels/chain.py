@@ -10,6 +10,7 @@ from shopwolf.solver.kernels.tables import (
     Ints,
     Tables,
     Timetable,
+    cloned,
     copy_row,
     signed,
     sort_by,
@@ -37,7 +38,7 @@ def chain_of(tables: Tables, timetable: Timetable) -> Chain:
         np.argsort(starts, axis=1, kind="stable").astype(np.uint32),
         placed.sum(axis=1),
         np.minimum(timetable.start, tables.old_start),
-        Timetable(*(array.copy() for array in timetable)),
+        cloned(timetable),
     )
 
 

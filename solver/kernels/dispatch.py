@@ -15,6 +15,7 @@ from shopwolf.solver.kernels.tables import (
     Ints,
     Tables,
     Timetable,
+    cloned,
     move_entry,
     sort_by,
 )
@@ -53,7 +54,7 @@ def new_dispatcher(tables: Tables, blank: Timetable) -> Dispatcher:
     wolves = np.zeros((3, HABITS + count), np.uint32)
     queue, waiting = np.zeros((2, count), np.uint32)
     rank, arrives = np.zeros((2, count), np.int64)
-    timetable = Timetable(*(array.copy() for array in blank))
+    timetable = cloned(blank)
     return Dispatcher(wolves, new_machines(tables), timetable, queue, waiting, rank, arrives)
 
 
@@ -113,6 +114,19 @@ def decode(tables: Tables, scratch: Dispatcher, wolf: Indices) -> None:
         if stage:
             sort_by(scratch.queue, count, scratch.arrives)
         _run_stage(tables, scratch, stage, stage > 0 and wolf[BY_RANK] == 1, wolf[THRIFT])
+
+
+@kernel
+def follow_sequences(
+    tables: Tables, machines: Machines, timetable: Timetable, sequences: Indices
+) -> None:
+    """Plan each stage in a given sequence, every batch on the machine that ends it first."""
+    for stage in range(len(sequences)):
+        reset_stage(tables, machines, stage)
+        for batch in sequences[stage]:
+            earliest = arrival(tables, timetable, stage, batch)
+            machine = best_machine(tables, machines, stage, batch, earliest, 0)
+            append(tables, machines, timetable, stage, batch, machine, earliest)
 
 
 @inline

@@ -13,7 +13,7 @@ Rng = NDArray[np.uint64]
 
 def new_rng(seed: int, stream: int = 0) -> Rng:
     """A state for one thread. It is padded so that two states share no cache line."""
-    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inline

@@ -16,6 +16,7 @@ class Score(NamedTuple):
     tardiness: float = 0.0
     strain: float = 0.0  # f3, with the next hours counting more
     flow: float = 0.0  # the sum of the batches' finishes
+    batch_tardiness: float = 0.0  # of each batch, so that bringing one of several forward counts
 
 
 MEASURES = len(Score._fields)
@@ -49,13 +50,14 @@ def _movement(tables: Tables, timetable: Timetable) -> tuple[float, float]:
 @routine
 def score(tables: Tables, timetable: Timetable) -> Score:
     makespan, flow, dated = tables.fixed_end, 0, 0
-    squares = tardiness = movement = strain = 0.0
+    squares = tardiness = batch_tardiness = movement = strain = 0.0
     for order in range(len(tables.due)):
         done = tables.fixed_finish[order]
         for batch in range(tables.first_batch[order], tables.first_batch[order + 1]):
             end = finish(tables, timetable, batch)
             done = max(done, end)
             flow += end
+            batch_tardiness += tables.priority[order] * max(0, end - tables.due[order])
         makespan = max(makespan, done)
         if tables.due[order] != NEVER:
             late = float(max(0, done - tables.due[order]))
@@ -66,7 +68,9 @@ def score(tables: Tables, timetable: Timetable) -> Score:
     if tables.replan:
         movement, strain = _movement(tables, timetable)
     deviation = math.sqrt(squares / max(1, dated))
-    return Score(float(makespan), deviation, movement, tardiness, strain, float(flow))
+    return Score(
+        float(makespan), deviation, movement, tardiness, strain, float(flow), batch_tardiness
+    )
 
 
 @inline

@@ -61,6 +61,10 @@ class Timetable(NamedTuple):
     end: Ints  # [stage + 1, batch]: row 0 is when the batch sets out, row s + 1 its end at stage s
 
 
+def cloned(timetable: Timetable) -> Timetable:
+    return Timetable(timetable.machine.copy(), timetable.start.copy(), timetable.end.copy())
+
+
 @inline
 def copy_row(source: Ints | Indices, target: Ints | Indices, row: int) -> None:
     for column in range(source.shape[1]):

@@ -14,7 +14,7 @@ from shopwolf.solver.kernels.chain import (
     sort_stages,
 )
 from shopwolf.solver.kernels.compiler import inline, kernel
-from shopwolf.solver.kernels.focus import critical_operation, offender
+from shopwolf.solver.kernels.focus import Focus, choose_operation
 from shopwolf.solver.kernels.gaps import Manner, refit
 from shopwolf.solver.kernels.moves import cross_over, send_home, shift, slide, swap
 from shopwolf.solver.kernels.rng import Rng, allowance, below, near, uniform
@@ -39,22 +39,13 @@ class Mix(NamedTuple):
     """Which moves a walk makes."""
 
     shares: Floats  # by kind of move, summed up to 1
-    focus: float  # share of moves that start from a critical operation
-    late: float  # share of those that start from a late order
+    focus: Focus
     movable: Indices  # if any are named, only these batches move, and only into idle time
 
 
 def walk_from(tables: Tables, timetable: Timetable) -> Walk:
     current, trial = chain_of(tables, timetable), chain_of(tables, timetable)
     return Walk(current, trial, new_machines(tables), np.zeros(_TAKEN_OUT, np.uint32))
-
-
-@inline
-def _any_operation(tables: Tables, rng: Rng) -> tuple[int, int]:
-    while True:
-        stage, batch = below(rng, len(tables.transport)), below(rng, len(tables.duration))
-        if tables.is_open[stage, batch]:
-            return stage, batch
 
 
 @inline
@@ -66,10 +57,9 @@ def _neighbour(chain: Chain, stage: int, batch: int, rng: Rng) -> int:
 
 @inline
 def _stage_range(stage: int, stages: int, rng: Rng) -> tuple[int, int]:
-    draw = uniform(rng)
-    if draw < 0.45:
+    if uniform(rng) < 0.7:
         return stage, stage
-    first = 0 if draw < 0.75 else below(rng, stage + 1)
+    first = 0 if uniform(rng) < 0.4 else below(rng, stage + 1)
     return first, stages - 1 if uniform(rng) < 0.6 else stage + below(rng, stages - stage)
 
 
@@ -98,26 +88,22 @@ def _choose_refit(
         for _ in range(below(rng, _TAKEN_OUT - 1)):
             count = _take(walk.taken, count, _neighbour(walk.current, stage, batch, rng))
         push = max(0.0, 2.0 * uniform(rng) - 0.6)
-    if uniform(rng) < 0.3:
+    if uniform(rng) < 0.05:
         not_before = int(1.5 * uniform(rng) * walk.current.timetable.start[stage, walk.taken[0]])
-    return count, Manner(push, below(rng, 9), uniform(rng) < 0.6, not_before)
+    return count, Manner(push, below(rng, 9), uniform(rng) < 0.95, not_before)
 
 
 @inline
 def _move(tables: Tables, walk: Walk, mix: Mix, rng: Rng) -> int:
     """Change the trial chain, and return the first stage that changed."""
     chain = walk.trial
-    stage, batch = _any_operation(tables, rng)
-    held_up = batch
-    if uniform(rng) < mix.focus:
-        held_up = offender(tables, chain, uniform(rng) < mix.late, rng)
-        stage, batch = critical_operation(tables, chain, held_up, rng)
+    stage, batch, held_up = choose_operation(tables, chain, mix.focus, rng)
     kind, draw = 0, uniform(rng)
     while draw > mix.shares[kind]:
         kind += 1
     first, last = _stage_range(stage, len(tables.transport), rng)
     if kind == REFIT:
-        first = 0 if uniform(rng) < 0.6 else first
+        first = 0 if uniform(rng) < 0.4 else first
         count, manner = _choose_refit(walk, mix, stage, batch, held_up, rng)
         refit(tables, chain, walk.machines, walk.taken[:count], first, manner)
         return first

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shopwolf.solver.kernels.archive import CHAMPION, Archive, new_archive, timetable_in
+from shopwolf.solver.kernels.focus import Focus
 from shopwolf.solver.kernels.rng import new_rng
 from shopwolf.solver.kernels.score import Score
 from shopwolf.solver.kernels.walk import REFIT, Mix, anneal_chain, walk_from
@@ -25,7 +26,7 @@ def insert(survey: Survey, chosen: np.ndarray, seed: int) -> tuple[Archive, int]
     """Place the chosen and the unplaced batches. Returns the archive and the evaluations."""
     tables, rng = survey.tables, new_rng(seed)
     movable = survey.by_urgency(chosen | survey.unplaced)
-    archive, mix = new_archive(survey.base, _RANKS, 0), Mix(_ONLY_REFIT, 0.0, 0.0, movable)
+    archive, mix = new_archive(survey.base, _RANKS, 0), Mix(_ONLY_REFIT, Focus(), movable)
     for batches in (survey.by_urgency(survey.unplaced), movable):
         walk = walk_from(tables, fitted(survey, batches))
         anneal_chain(tables, walk, archive, mix, _AIM, 0.0, 1, rng)

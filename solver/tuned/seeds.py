@@ -46,13 +46,16 @@ def fitted(survey: Survey, batches: Indices, push: float = 0.0) -> Timetable:
     return chain.timetable
 
 
-def current_plans(survey: Survey) -> Iterator[Timetable]:
-    """New work in the idle time; then, with what is late, pushed in more and more firmly."""
+def calm_plan(survey: Survey) -> Timetable | None:
+    """The previous plan with new work in its idle time, unless there is too much of that."""
     new = survey.by_urgency(survey.unplaced)
-    if len(new) * survey.operations > _FITTING_STEPS:
-        return
-    calm = fitted(survey, new)
-    yield calm
+    if survey.tables.replan and len(new) * survey.operations <= _FITTING_STEPS:
+        return fitted(survey, new)
+    return None
+
+
+def pushed_plans(survey: Survey, calm: Timetable) -> Iterator[Timetable]:
+    """The previous plan with what is new or late pushed in, more and more firmly."""
     late = survey.late_in(calm)
     if late.any() and late.sum() * survey.operations <= _FITTING_STEPS // 4:
         for push in (0.5, 1.5):

@@ -10,8 +10,8 @@ from shopwolf.solver.kernels.tables import NEVER, Indices, Ints, Tables, Timetab
 class Survey:
     """`base` is the current plan made feasible; it lacks what was never placed."""
 
-    def __init__(self, tables: Tables, base: Timetable) -> None:
-        self.tables, self.base = tables, base
+    def __init__(self, tables: Tables, base: Timetable, least_makespan: int = 0) -> None:
+        self.tables, self.base, self.least_makespan = tables, base, least_makespan
         self.operations = int(tables.is_open.sum())
         eligible = np.where(tables.duration > 0, tables.duration, NEVER)
         quickest = np.minimum.reduceat(eligible, tables.first_machine[:-1].astype(int), axis=1).T
@@ -29,10 +29,19 @@ class Survey:
         np.maximum.at(finish, tables.order_of, self.base.end[0] + self.work)
         return float(tables.priority @ np.maximum(finish - tables.due, 0))
 
+    @cached_property
+    def alike(self) -> np.ndarray:
+        """For each stage, whether every batch takes the same time on all its machines."""
+        firsts = self.tables.first_machine[:-1].astype(int)
+        least = np.minimum.reduceat(self.tables.duration, firsts, axis=1)
+        return np.asarray(
+            (least == np.maximum.reduceat(self.tables.duration, firsts, axis=1)).all(0)
+        )
+
     def by_urgency(self, chosen: np.ndarray) -> Indices:
         """The chosen batches by due date, the weightier first."""
         order = np.lexsort((-self.tables.priority[self.tables.order_of], self.due))
-        return order[chosen[order]].astype(np.uint32)
+        return np.asarray(order[chosen[order]], np.uint32)
 
     @cached_property
     def unplaced(self) -> np.ndarray:

@@ -37,7 +37,7 @@ class Den:
         self.layout, self.tables, self.rng = layout, layout.tables, new_rng(seed)
         self.genome, self.vns = new_genome(self.tables), new_vns(self.tables)
         self.decoder = new_decoder(self.tables, layout.timetable())
-        self.archive = new_archive(layout.timetable(), ranking("makespan", self.tables), 50)
+        self.archive = new_archive(layout.timetable(), ranking("makespan"), 50)
         self.pack = new_pack(self.genome, len(self.archive.scores))
         self.wolves, self.splice = self.pack.wolves, new_splice(self.genome)
         scatter(self.genome, self.wolves, self.rng)

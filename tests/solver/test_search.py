@@ -1,0 +1,85 @@
+"""The tuned search: repeatable, stopping in time, and right on cases small enough to see."""
+
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.instances import bottleneck_shop, paper_case, with_solver
+from shopwolf.solver.checker import violations
+from shopwolf.solver.model import Budget, Order, Problem
+from shopwolf.solver.modes import complete, partial
+from shopwolf.solver.shift import fallback
+from tests.support.random_shops import moved_on, random_problem
+from tests.support.shops import at, make_shop
+
+PROBLEMS = {
+    "identical machines": lambda: bottleneck_shop(20, 15),
+    "due dates": lambda: paper_case(20, 5),
+    "a disturbed plan": lambda: random_problem(11, orders=12),
+}
+
+
+@pytest.mark.parametrize("kind", PROBLEMS)
+def test_seed_and_effort_decide_the_plan_on_any_number_of_threads(kind):
+    problem, budget = PROBLEMS[kind](), Budget(effort=12_000)
+    one, *more = (complete(with_solver(problem, threads=n), budget, 5) for n in (1, 2, 8))
+    assert one.evaluations > 5_000
+    assert more == [one, one]
+
+
+@pytest.mark.parametrize("kind", PROBLEMS)
+def test_the_recorded_work_repeats_a_search_that_the_clock_cut(kind):
+    problem = PROBLEMS[kind]()
+    live = complete(problem, Budget(time_limit=0.1), 5)
+    assert complete(with_solver(problem, threads=1), Budget(work=live.work), 5) == live
+
+
+def test_it_stops_once_the_plan_meets_the_bound():
+    shop = make_shop({"cut": ["C1", "C2"]}, {"A": {"cut": 1}})
+    orders = tuple(Order(f"o{n}", "A", (1,), due=at(100)) for n in range(40))
+    solution = complete(Problem(shop, orders, at(0), at(0)), Budget(effort=10**6), 1)
+    assert solution.objectives.makespan == 20
+    assert solution.evaluations < 100
+
+
+@pytest.mark.parametrize(("goal", "expected"), [("makespan", (7, 1)), ("on-time", (11, 0))])
+def test_the_goal_picks_its_end_of_the_front(goal, expected):
+    times = {"A": {"cut": 1, "polish": 5}, "B": {"cut": 5, "polish": 1}}
+    shop = make_shop({"cut": ["C"], "polish": ["P"]}, times, solver={"goal": goal})
+    orders = Order("a", "A", (1,)), Order("b", "B", (1,), due=at(6))
+    solution = complete(Problem(shop, orders, at(0), at(0)), Budget(effort=500), 1)
+    assert (solution.objectives.makespan, solution.objectives.tardiness) == expected
+    assert {7, 11} <= {point.makespan for point in solution.front}
+
+
+def test_no_point_of_the_front_beats_another():
+    _, *front = complete(paper_case(30, 5), Budget(effort=20_000), 1).front
+    makespans, deviations = zip(*(point[:2] for point in front), strict=True)
+    assert len(front) > 2
+    assert list(makespans) == sorted(set(makespans))
+    assert list(deviations) == sorted(set(deviations), reverse=True)
+
+
+def test_a_rush_order_displaces_only_the_order_that_has_slack():
+    shop = make_shop({"cut": ["C"], "polish": ["P"]}, {"A": {"cut": 1, "polish": 1}})
+    book = tuple(Order(f"o{n}", "A", (1,), due=at(n + 2)) for n in range(12))
+    first = Problem(shop, book, at(0), at(0))
+    running = moved_on(first, fallback(first), at(0.5))
+    relaxed = tuple(order._replace(due=at(50)) if order.id == "o3" else order for order in book)
+    problem = replace(running, orders=(*relaxed, Order("rush", "A", (1,), due=at(5))))
+    solution = complete(problem, Budget(effort=5_000), 1)
+    moved = {op.order for op in set(problem.planned) - set(solution.operations)}
+    assert (solution.objectives.tardiness, moved) == (0, {"o3"})
+
+
+def test_a_partial_plan_stays_feasible_if_a_half_placed_batch_bridges_a_changeover():
+    products = {name: {"cut": 1, "polish": 1} for name in "ABC"}
+    rule = {"at": "cut", "from": "A", "to": "C", "time": 9}
+    shop = make_shop({"cut": ["C"], "polish": ["P"]}, products, changeovers=[rule])
+    book = tuple(Order(name, name, (1,), due=at(9 + n)) for n, name in enumerate("ABC"))
+    first = Problem(shop, book, at(0), at(0))
+    planned = tuple(op for op in fallback(first) if op.key != ("B", 1, "polish"))
+    problem = replace(first, planned=planned, replan=True)
+    plan = partial(problem, [], 1).operations
+    assert violations(problem, plan) == []
+    assert set(planned) < set(plan)

@@ -1,0 +1,50 @@
+"""Kernels are compiled once, before the first search, and again only when their source changes."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from shopwolf.solver.kernels.compiler import cache_folder, source_key
+from shopwolf.solver.modes import warm_up
+
+SEARCHES = """
+from numba.core import event, registry
+from benchmarks.instances import bottleneck_shop, paper_case
+from shopwolf.solver import modes
+from shopwolf.solver.model import Budget
+from tests.support.random_shops import random_problem
+
+modes.warm_up(lambda: print("compiled"))
+registry.CPUDispatcher.compile = lambda kernel, _: print("not warm:", kernel)
+options = [{"plain": plain, "profile": one} for plain in (True, False) for one in ("tuned", "paper")]
+disturbed = [random_problem(seed, **chosen) for seed in range(8) for chosen in options]
+for problem in [bottleneck_shop(12, 4), paper_case(10, 3), *disturbed]:
+    modes.complete(problem, Budget(effort=12_000), 1)
+    modes.partial(problem, [order.id for order in problem.orders[:1]], 1)
+"""
+
+
+def test_a_second_process_compiles_nothing_and_no_search_needs_more_than_the_warm_up():
+    warm_up(lambda: None)
+    root = Path(__file__).parents[2]
+    done = subprocess.run(
+        [sys.executable, "-c", SEARCHES], cwd=root, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+def test_the_cache_key_follows_imported_kernels_and_no_others(tmp_path):
+    (top := tmp_path / "top.py").write_text("from shopwolf.solver.kernels.middle import a\n")
+    (tmp_path / "middle.py").write_text("from shopwolf.solver.kernels.low import b\n")
+    (tmp_path / "low.py").write_text("b = 1\n")
+    before = source_key(top)
+    (tmp_path / "other.py").write_text("c = 2\n")
+    assert source_key(top) == before
+    (tmp_path / "low.py").write_text("b = 2\n")
+    assert source_key(top) != before
+
+
+def test_a_cache_folder_that_cannot_be_made_means_no_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SHOPWOLF_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    assert cache_folder() is None
