@@ -19,9 +19,7 @@ from shopwolf.solver.tuned.routes import Route
 from shopwolf.solver.tuned.seeds import calm_plan, pushed_plans, rule_wolves, wolf
 from shopwolf.solver.tuned.survey import Survey
 
-# Delta has every fourth round of the second thread.
-_DELTA_EVERY = 4
-_SCOUTING = 0.01, 0.003
+_SCOUTING = 0.06, 0.01
 _MOSTLY_NEW = 0.25
 
 
@@ -89,32 +87,53 @@ class Hunt:
                 delta.take_plan(plan)
                 yield Task("operations", partial(delta.refine, aim, temperature))
 
+    def _explore(self, rounds: int) -> Route:
+        """Delta on a first plan: the end of the front that the goal neglects, then the middle."""
+        survey, delta = self.survey, self.delta
+        shortening = rounds // 2 if self.goal != "makespan" and survey.tables.plain else 0
+        shortening = min(shortening, 2 * routes.lap_length(delta))
+        yield from routes.in_laps(delta, partial(routes.for_makespan, delta, False), shortening)
+        for _ in range((rounds - shortening) * 2 // 3 // routes.lap_length(delta)):
+            self._follow()
+            aim = aims.for_front(survey, self._draw)
+            yield from routes.afresh(delta, aim.copy, routes.lap_length(delta))
+
+    def _shorten(self, leader: Leader, rounds: int) -> Route:
+        """The makespan alone, until it meets the bound; then the rest of the goal."""
+        route = partial(routes.for_makespan, leader, leader is self.beta)
+        for task in routes.in_laps(leader, route, rounds - rounds // 10):
+            if self.alpha.best_score.makespan <= self.survey.least_makespan:
+                break
+            yield task
+            rounds -= 1
+        yield from routes.over_operations(leader, self._aim, self.alpha.best_plan, rounds)
+
     def _chase(self, leader: Leader, rounds: int) -> Route:
         tables = self.survey.tables
         for_makespan = self.goal == "makespan" or not (self.survey.dated or tables.replan)
         if for_makespan and tables.plain:
-            last = rounds // 10
-            return chain(
-                routes.for_makespan(leader, rounds - last, mirrored=leader is self.beta),
-                routes.over_operations(leader, self._aim, lambda: self.alpha.best_plan, last),
-            )
+            return self._shorten(leader, rounds)
         if self._calm is None or (leader is self.beta and (self._rules_compete or for_makespan)):
-            return routes.afresh(leader, self._aim, rounds)
+            return routes.in_laps(leader, partial(routes.afresh, leader, self._aim), rounds)
         if self.goal != "on-time":
-            return routes.over_operations(leader, self._aim, lambda: self.alpha.best_plan, rounds)
+            return routes.over_operations(leader, self._aim, self.alpha.best_plan, rounds)
         return routes.mending(leader, self._calm, lambda: self.alpha.best_plan, rounds)
+
+    def _deltas_rounds(self, rounds: int) -> int:
+        """Where alpha has time for several laps, it needs less help from beta."""
+        if self.survey.tables.replan:
+            return rounds // 4
+        is_small = rounds >= 2 * routes.lap_length(self.alpha) and self.goal != "makespan"
+        return self.survey.dated * (rounds if is_small else rounds // 4)
 
     def tasks(self, rounds: int) -> Iterator[tuple[Task, Task]]:
         """For each round, alpha's task and one that beta and delta take in turns."""
-        has_front = self.survey.dated or self.survey.tables.replan
-        scouted = rounds // _DELTA_EVERY * has_front
+        scouted = self._deltas_rounds(rounds)
         alpha, beta = self._chase(self.alpha, rounds), self._chase(self.beta, rounds - scouted)
-        delta = self._scout()
-        if self.goal != "makespan" and self.survey.tables.plain and not self.survey.tables.replan:
-            delta = chain(routes.for_makespan(self.delta, scouted // 2, mirrored=False), delta)
+        delta = chain(() if self.survey.tables.replan else self._explore(scouted), self._scout())
         for done in range(rounds):
             self._progress = done / rounds
-            deltas_turn = has_front and (done + 1) % _DELTA_EVERY == 0
+            deltas_turn = (done + 1) * scouted // rounds > done * scouted // rounds
             yield next(alpha), next(delta if deltas_turn else beta)
 
     def gather(self) -> None:

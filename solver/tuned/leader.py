@@ -52,6 +52,11 @@ class Leader:
     def best_order(self) -> Indices:
         return self.best_wolf[HABITS:]
 
+    def decode_wolf(self) -> Timetable:
+        """The plan of the wolf at which the last `reorder` ended."""
+        self.reorder(np.array(Score()), 0.0, 1)
+        return self.dispatcher.timetable
+
     def take_wolf(self, wolf: Indices) -> None:
         self.dispatcher.wolves[[CURRENT, BEST]] = wolf
 

@@ -1,7 +1,7 @@
 """A route is what one leader does in a given number of rounds: a task for each, as it cools.
 
 Routes are generators, so each task is made only after the rounds before it have been merged.
-Temperatures are shares of a typical operation's duration, from the first round to the last.
+Temperatures are shares of a typical operation's duration, in the first round and in the last.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,40 +18,77 @@ from shopwolf.solver.tuned.squeeze import Squeeze
 
 Route = Iterator[Task]
 Aim = Callable[[], Floats]
-Range = tuple[float, float]
 
-ORDER_SHARE = 0.4
-ORDERS = 0.1, 0.02
-OPERATIONS = 0.1, 0.01
-REPLAN = 0.3, 0.04
-SPRINT = 0.08, 0.014
-SOFTNESS = 0.06, 0.045
-SQUEEZE = 0.08, 0.025  # as shares of the softness
-MK_SHARE = 0.4
-URGING_SHARE = 0.65
-URGENCY = 8.0, 3000.0
+_ORDERS = 0.1, 0.02
+_OPERATIONS = 0.1, 0.01
+_REPLAN = 0.3, 0.04
+_SPRINT = 0.08, 0.014
+_SOFTNESS = 0.06, 0.045
+_SQUEEZE = 0.06, 0.02  # as shares of the softness
+
+_COARSE_SHARE = 0.4
+_URGING_SHARE = 0.65
+_URGENCY = 8.0, 3000.0
 
 
-def _cooling(leader: Leader, temperatures: Range, rounds: int) -> list[float]:
+def _cooling(leader: Leader, temperatures: tuple[float, float], rounds: int) -> list[float]:
     return list(leader.survey.typical_duration * np.geomspace(*temperatures, rounds))
 
 
+def _warmth(leader: Leader) -> float:
+    """A small problem has few ways out of a dead end, so it is searched hotter."""
+    return min(3.0, max(1.0, 300 / leader.survey.operations))
+
+
+def lap_length(leader: Leader) -> int:
+    """After so many rounds a fresh start pays better than a longer search."""
+    return max(5, leader.survey.operations**2 // 800)
+
+
+def in_laps(leader: Leader, route: Callable[[int], Route], rounds: int) -> Route:
+    laps = max(1, rounds // lap_length(leader))
+    for lap in range(laps):
+        yield from route((rounds + lap) // laps)
+
+
 def over_orders(leader: Leader, aim: Aim, rounds: int) -> Route:
-    for temperature in _cooling(leader, ORDERS, rounds):
-        yield Task("orders", partial(leader.reorder, aim(), temperature))
+    for temperature in _cooling(leader, _ORDERS, rounds):
+        yield Task("orders", partial(leader.reorder, aim(), temperature * _warmth(leader)))
 
 
-def over_operations(leader: Leader, aim: Aim, start: Callable[[], Timetable], rounds: int) -> Route:
-    leader.take_plan(start())
-    for temperature in _cooling(leader, REPLAN if leader.tables.replan else OPERATIONS, rounds):
-        yield Task("operations", partial(leader.refine, aim(), temperature))
+def over_operations(leader: Leader, aim: Aim, start: Timetable, rounds: int) -> Route:
+    leader.take_plan(start)
+    warmth = 1.0 if leader.tables.replan else _warmth(leader) ** 0.5
+    for temperature in _cooling(leader, _REPLAN if leader.tables.replan else _OPERATIONS, rounds):
+        yield Task("operations", partial(leader.refine, aim(), temperature * warmth))
 
 
 def afresh(leader: Leader, aim: Aim, rounds: int) -> Route:
     """The order of batches first, then single operations."""
-    coarse = int(rounds * ORDER_SHARE)
+    coarse = int(rounds * _COARSE_SHARE)
     yield from over_orders(leader, aim, coarse)
-    yield from over_operations(leader, aim, lambda: leader.best_plan, rounds - coarse)
+    yield from over_operations(leader, aim, leader.decode_wolf(), rounds - coarse)
+
+
+def for_makespan(leader: Leader, mirrored: bool, rounds: int) -> Route:
+    """The same two legs for the makespan alone, with the faster searches of a plain shop."""
+    coarse, warmth = int(rounds * _COARSE_SHARE), _warmth(leader)
+    if can_sprint(leader.survey):
+        sprint = Sprint(leader.survey, leader.best_order, mirrored, leader.rng)
+        for temperature in _cooling(leader, _SPRINT, coarse):
+            yield Task("sprint", leader.noting(partial(sprint.run, temperature * warmth)))
+        start = sprint.run(0.0, 0)
+    else:
+        yield from over_orders(leader, lambda: MAKESPAN, coarse)
+        start = leader.decode_wolf()
+    yield from _squeezing(leader, start, rounds - coarse)
+
+
+def _squeezing(leader: Leader, start: Timetable, rounds: int) -> Route:
+    squeeze, warmth = Squeeze(leader.survey, start, leader.rng), _warmth(leader)
+    heats = np.geomspace(*_SQUEEZE, rounds) * warmth**1.5
+    for softness, heat in zip(_cooling(leader, _SOFTNESS, rounds), heats, strict=True):
+        yield Task("squeeze", leader.noting(partial(squeeze.run, softness * warmth, heat)))
 
 
 def mending(leader: Leader, calm: Timetable, best: Callable[[], Timetable], rounds: int) -> Route:
@@ -59,22 +96,7 @@ def mending(leader: Leader, calm: Timetable, best: Callable[[], Timetable], roun
 
     Tardiness weighs little at first and ever more, so the cheapest ways to cut it are taken first.
     """
-    urgent = int(rounds * URGING_SHARE)
-    weights = iter(np.geomspace(*URGENCY, urgent))
-    yield from over_operations(leader, lambda: urging(next(weights)), lambda: calm, urgent)
-    yield from over_operations(leader, lambda: urging(URGENCY[1]), best, rounds - urgent)
-
-
-def for_makespan(leader: Leader, rounds: int, mirrored: bool) -> Route:
-    """The same two legs for the makespan alone, with the faster searches of a plain shop."""
-    coarse = int(rounds * MK_SHARE)
-    if can_sprint(leader.survey):
-        sprint = Sprint(leader.survey, leader.best_order, mirrored, leader.rng)
-        for temperature in _cooling(leader, SPRINT, coarse):
-            yield Task("sprint", leader.noting(partial(sprint.run, temperature)))
-    else:
-        yield from over_orders(leader, lambda: MAKESPAN, coarse)
-    squeeze = Squeeze(leader.survey, leader.plan_for(MAKESPAN), leader.rng)
-    heats = np.geomspace(*SQUEEZE, rounds - coarse)
-    for softness, heat in zip(_cooling(leader, SOFTNESS, len(heats)), heats, strict=True):
-        yield Task("squeeze", leader.noting(partial(squeeze.run, softness, heat)))
+    urgent = int(rounds * _URGING_SHARE)
+    weights = iter(np.geomspace(*_URGENCY, urgent))
+    yield from over_operations(leader, lambda: urging(next(weights)), calm, urgent)
+    yield from over_operations(leader, lambda: urging(_URGENCY[1]), best(), rounds - urgent)

@@ -1,6 +1,8 @@
 """The tuned search: repeatable, stopping in time, and right on cases small enough to see."""
 
 from dataclasses import replace
+from itertools import permutations
+from operator import le
 
 import pytest
 
@@ -53,11 +55,12 @@ def test_the_goal_picks_its_end_of_the_front(goal, expected):
 
 
 def test_no_point_of_the_front_beats_another():
-    _, *front = complete(paper_case(30, 5), Budget(effort=20_000), 1).front
-    makespans, deviations = zip(*(point[:2] for point in front), strict=True)
-    assert len(front) > 2
-    assert list(makespans) == sorted(set(makespans))
-    assert list(deviations) == sorted(set(deviations), reverse=True)
+    problems = (random_problem(seed, orders=12) for seed in range(10))
+    fronts = [complete(problem, Budget(effort=2_000), 1).front[1:] for problem in problems]
+    assert sum(map(len, fronts)) > 3 * len(fronts)
+    for front in fronts:
+        for one, other in permutations(front, 2):
+            assert not all(map(le, one[:3], other[:3]))
 
 
 def test_a_rush_order_displaces_only_the_order_that_has_slack():

@@ -16,7 +16,7 @@ from tests.support.random_shops import random_problem
 
 modes.warm_up(lambda: print("compiled"))
 registry.CPUDispatcher.compile = lambda kernel, _: print("not warm:", kernel)
-options = [{"plain": plain, "profile": one} for plain in (True, False) for one in ("tuned", "paper")]
+options = [{"plain": on, "profile": one} for on in (True, False) for one in ("tuned", "paper")]
 disturbed = [random_problem(seed, **chosen) for seed in range(8) for chosen in options]
 for problem in [bottleneck_shop(12, 4), paper_case(10, 3), *disturbed]:
     modes.complete(problem, Budget(effort=12_000), 1)
