@@ -7,7 +7,7 @@ from shopwolf.solver.kernels.score import Score
 from shopwolf.solver.kernels.tables import Floats
 
 # Seconds of makespan that one second of strain costs.
-STRAIN_PRICE = 0.25
+STRAIN_PRICE = 0.5
 
 
 def ranking(goal: Goal) -> Floats:

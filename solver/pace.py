@@ -9,7 +9,7 @@ from time import perf_counter
 
 from shopwolf.solver.model import Budget
 
-DEFAULT_EFFORT = 80_000
+DEFAULT_EFFORT = 160_000
 
 Progress = Callable[[float], None]
 

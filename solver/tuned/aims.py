@@ -40,4 +40,4 @@ def for_front(survey: Survey, draw: np.random.Generator) -> Floats:
     present = np.array([True, survey.dated, survey.tables.replan])
     weights = draw.dirichlet([0.6] * 3) * present + 1e-3
     f1, f2, f3 = weights / weights.sum()
-    return np.array(Score(f1, 2 * f2, f3 * STRAIN_PRICE / 10))
+    return np.array(Score(f1, 2 * f2, f3 * STRAIN_PRICE / 20))

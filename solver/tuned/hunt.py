@@ -122,7 +122,7 @@ class Hunt:
     def _deltas_rounds(self, rounds: int) -> int:
         """Where alpha has time for several laps, it needs less help from beta."""
         if self.survey.tables.replan:
-            return rounds // 4
+            return rounds // 8
         is_small = rounds >= 2 * routes.lap_length(self.alpha) and self.goal != "makespan"
         return self.survey.dated * (rounds if is_small else rounds // 4)
 

@@ -18,7 +18,7 @@ ARCHIVE_SIZE = 50
 _ANY_BATCH = np.zeros(0, np.uint32)
 # Shift, swap, cross over, refit, send home, slide.
 _FIRST_PLAN = np.cumsum([40, 40, 8, 12, 0, 0]) / 100
-_REPLAN = np.cumsum([22, 20, 2, 38, 12, 6]) / 100
+_REPLAN = np.cumsum([28, 28, 4, 20, 16, 4]) / 100
 
 
 class Leader:

@@ -21,14 +21,14 @@ Aim = Callable[[], Floats]
 
 _ORDERS = 0.1, 0.02
 _OPERATIONS = 0.1, 0.01
-_REPLAN = 0.3, 0.04
+_REPLAN = 0.7, 0.12
 _SPRINT = 0.08, 0.014
 _SOFTNESS = 0.06, 0.045
 _SQUEEZE = 0.06, 0.02  # as shares of the softness
 
 _COARSE_SHARE = 0.4
-_URGING_SHARE = 0.65
-_URGENCY = 8.0, 3000.0
+_URGING_SHARE = 0.8
+_URGENCY = 5.0, 3000.0
 
 
 def _cooling(leader: Leader, temperatures: tuple[float, float], rounds: int) -> list[float]:
