@@ -57,6 +57,7 @@ class Daemon:
 
     def reload(self, shop_file: ShopFile) -> None:
         """Go on with another shop file, or raise `InputError` and keep the old one."""
+        _load_kernels(shop_file)
         self.engine.reload(shop_file)
         self.engine.republish()
         before, after = _connections(self.shop_file), _connections(shop_file)
