@@ -12,7 +12,7 @@ from shopwolf.config.times import format_time, parse_time
 from shopwolf.config.values import is_blank, parse_id
 from shopwolf.daemon.envelopes import unwrap
 from shopwolf.daemon.events import STATED, Event, Rejection
-from shopwolf.daemon.fields import event_id
+from shopwolf.daemon.fields import usable_id
 from shopwolf.daemon.reading import read_event
 
 _ABSENT = object()
@@ -38,7 +38,7 @@ def read_mapped(
         try:
             event = read_event(_translated(fields, field_map, shop), shop, received, STATED)
         except ValueError as error:
-            event = Rejection(_id(fields), None, None, "invalid_field", str(error))
+            event = Rejection(usable_id(fields.get("id")), None, None, "invalid_field", str(error))
     if not isinstance(event, Rejection):
         return event
     why = re.sub(
@@ -101,10 +101,3 @@ def _translated(fields: dict[str, Any], field_map: FieldMap, shop: Shop) -> dict
                 raise ValueError(f"{name}: {error}") from None
             fields[name] = format_time(seconds, zone)
     return fields
-
-
-def _id(fields: dict[str, Any]) -> str | int | None:
-    try:
-        return event_id(fields.get("id"))
-    except ValueError:
-        return None

@@ -26,8 +26,7 @@ from shopwolf.daemon.events import MODELS
 from shopwolf.daemon.state import State
 from shopwolf.daemon.step import Step, next_wake
 from shopwolf.daemon.views import order_states
-from shopwolf.solver.availability import machine_times
-from shopwolf.solver.model import Problem
+from shopwolf.solver.availability import machine_clocks
 
 UNKNOWN_TYPE = "unknown"
 _BUCKETS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 2.5, 5, 10, 30, 60)
@@ -148,7 +147,7 @@ def _is_late(state: State, order: str, now: int) -> bool:
 def _utilization(state: State) -> GaugeMetricFamily:
     end = max((operation.end for operation in state.operations), default=state.time)
     start = state.cycle.start if state.cycle else end
-    clocks = machine_times(Problem(state.shop, (), start, start, outages=state.outages))
+    clocks = machine_clocks(state.shop, start, state.outages)
     busy = dict.fromkeys(clocks, 0)
     for op in state.operations:
         if op.machine in clocks and op.end > start:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from shopwolf.daemon import cycles, gains, history
 from shopwolf.daemon.documents import Mode
@@ -14,6 +14,9 @@ from shopwolf.solver.model import Operation, Problem, Solution
 from shopwolf.solver.objectives import measure
 
 Search = Callable[[Problem, int], Solution]
+Remark = Literal[
+    "less_tardy", "no_less_tardy", "lessens_lateness", "ends_sooner", "gains_too_little", "no_gap"
+]
 
 
 class InfeasiblePlanError(Exception):
@@ -30,21 +33,21 @@ class Outcome(NamedTuple):
 
     state: State
     mode: Mode
-    remark: str | None = None
+    remark: Remark | None = None
     failure: str | None = None
     fallback: bool = False
 
 
 def keep(situation: Situation, search: Search) -> Outcome:
-    return _retime(situation, search, "none", situation.repaired)
+    return _retime(situation, search, "none", situation.repair.state)
 
 
 def repair(situation: Situation, search: Search) -> Outcome:
-    return _retime(situation, search, "repair", situation.repaired)
+    return _retime(situation, search, "repair", situation.repair.state)
 
 
 def left_shift(situation: Situation, search: Search) -> Outcome:
-    state = with_plan(situation.state, shift.left_shift(situation.problem))
+    state = with_plan(situation.state, shift.left_shift(situation.repair.problem))
     pending = {name: one for name, one in state.pending.items() if one.kind != "cancelled"}
     return _retime(situation, search, "left_shift", replace(state, pending=pending))
 
@@ -58,9 +61,10 @@ def _retime(situation: Situation, search: Search, mode: Mode, state: State) -> O
 
 
 def _check_retimed(situation: Situation, state: State) -> None:
-    placed = tuple(o for o in situation.problem.orders if state.orders[o.id].status == "placed")
-    proposed = situation.problem if state is situation.state else problem_of(state)
-    _check(replace(situation.problem, orders=placed), proposed.started + proposed.planned)
+    problem = situation.repair.problem
+    placed = tuple(o for o in problem.orders if state.orders[o.id].status == "placed")
+    proposed = problem if state is situation.state else problem_of(state)
+    _check(replace(problem, orders=placed), proposed.started + proposed.planned)
 
 
 def partial(situation: Situation, search: Search) -> Outcome:
@@ -99,8 +103,8 @@ def reconsider(situation: Situation, search: Search) -> Outcome:
 def _with_least_change(situation: Situation) -> Outcome:
     if situation.to_place:
         return Outcome(place(situation.state, situation.to_place), "partial")
-    _check_retimed(situation, situation.repaired)
-    return Outcome(situation.repaired, "repair" if situation.needs_repair else "none")
+    _check_retimed(situation, situation.repair.state)
+    return Outcome(situation.repair.state, "repair" if situation.repair.is_needed else "none")
 
 
 def place(state: State, names: Collection[str]) -> State:
@@ -119,7 +123,9 @@ def complete(situation: Situation, search: Search) -> Outcome:
         state = cycles.lasting_for_its_plan(state, state.time)
     kept = sum(op.order in state.orders for op in situation.before.operations)
     problem = replace(problem_of(state), dropped=max(0, kept - len(state.operations)))
-    outcome = _searched(state, problem, search if situation.has_open_work else _without_search)
+    if not situation.state.has_open_work:
+        search = _without_search
+    outcome = _searched(state, problem, search)
     if renews:
         return outcome._replace(state=cycles.lasting_for_its_plan(outcome.state, state.time))
     return outcome

@@ -13,7 +13,7 @@ def without_void_work(state: State) -> State:
     early = {batch for order in state.waiting for batch in ahead_of_release(state, order)}
     void = {
         op
-        for op in state.progress[1]
+        for op in state.planned
         if _is_void(op, state.orders[op.order]) or (early and op[:2] in early)
     }
     if not void:
@@ -50,7 +50,7 @@ def with_blocked_orders(state: State) -> State:
 def _need_a_lost_machine(state: State) -> set[str]:
     batches = open_batches(problem_of(state, ("placed", "waiting", "blocked")))
     lost = state.lost.keys()
-    return {op.order for op in state.progress[0] if state.is_stuck(op)} | {
+    return {op.order for op in state.started if state.is_stuck(op)} | {
         batch.order.id
         for batch in batches
         if any(machines.keys() <= lost for machines in batch.times.values())

@@ -30,7 +30,7 @@ def ending(state: State) -> tuple[int, Ending]:
     policy = state.shop.policy
     endings: list[tuple[int, Ending]] = [(state.cycle.end if state.cycle else 0, "cycle_end")]
     if policy.name != "paper":
-        if not state.progress[1]:
+        if not state.planned:
             endings.append((work_ends(state), "out_of_work"))
         elif policy.progress == "clock":
             endings.append((max(op.end for op in state.operations), "out_of_work"))

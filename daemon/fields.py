@@ -14,7 +14,7 @@ from pydantic import (
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time
-from shopwolf.config.values import parse_id, parse_priority, parse_quantity
+from shopwolf.config.values import is_blank, parse_id, parse_priority, parse_quantity
 
 
 def _shop(context: object) -> Shop:
@@ -40,6 +40,14 @@ def event_id(value: object) -> str | int:
     if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**63:
         return value
     return parse_id(value)
+
+
+def usable_id(value: object) -> str | int | None:
+    """The id of a message that is rejected, if it has one that a receipt can carry."""
+    try:
+        return None if is_blank(value) else event_id(value)
+    except ValueError:
+        return None
 
 
 def _sizes(value: object) -> object:

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from shopwolf.daemon.state import Key, Mark, State, in_order
+from shopwolf.daemon.state import Mark, State, in_order
 from shopwolf.solver.availability import WorkingTime
-from shopwolf.solver.model import Operation
+from shopwolf.solver.model import Key, Operation
 
 
 class Floor:

@@ -50,7 +50,7 @@ def _without_old_outages(state: State) -> State:
         kept = [one for one in known if one.end is None or one.end > began]
         if len(kept) > limits.PAST_OUTAGES_PER_MACHINE:
             del kept[: -limits.PAST_OUTAGES_PER_MACHINE]
-            for op in state.progress[0]:
+            for op in state.started:
                 if op.machine == machine and (op.changeover_start or op.start) < kept[0].start:
                     marks.setdefault(op.key, Mark())
         if kept:

@@ -7,8 +7,8 @@ the plan; so a report that arrives a day late does not undo a day's work.
 from collections.abc import Mapping, Sequence
 
 from shopwolf.daemon.floor import Floor, retimed
-from shopwolf.daemon.state import Key, Mark, in_order
-from shopwolf.solver.model import Operation
+from shopwolf.daemon.state import Mark, in_order
+from shopwolf.solver.model import Key, Operation
 
 
 def slide_presumed(floor: Floor, reported: Mapping[str, Sequence[Key]]) -> None:

@@ -27,16 +27,15 @@ def problem_of(state: State, statuses: Collection[str] = ("placed", "waiting")) 
         for order in state.orders.values()
         if order.status in statuses
     }
-    started, planned = state.progress
     numbers = _solver_numbers(state)
     return Problem(
         shop=state.shop,
         orders=tuple(orders.values()),
         now=state.time,
         cycle_start=state.cycle.start if state.cycle else state.time,
-        started=tuple(_renumbered(started, numbers)),
-        planned=tuple(op for op in _renumbered(planned, numbers) if op.order in orders),
-        families=last_families(state, started),
+        started=tuple(_renumbered(state.started, numbers)),
+        planned=tuple(op for op in _renumbered(state.planned, numbers) if op.order in orders),
+        families=last_families(state, state.started),
         outages=state.outages,
         replan=bool(state.operations),
     )

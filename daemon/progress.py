@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from shopwolf.daemon.floor import Floor, retimed
 from shopwolf.daemon.presumed import slide_presumed
-from shopwolf.daemon.state import Key
+from shopwolf.solver.model import Key
 
 
 def reconcile(floor: Floor) -> None:

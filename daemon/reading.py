@@ -10,7 +10,7 @@ from shopwolf.config.times import format_time
 from shopwolf.config.values import is_blank, shown
 from shopwolf.daemon.envelopes import unwrap
 from shopwolf.daemon.events import MODELS, STATED, Event, OrderStated, Rejection
-from shopwolf.daemon.fields import event_id
+from shopwolf.daemon.fields import usable_id
 
 _TYPE_BY_TOPIC = {
     f"orders/{verb}": f"order.{verb}" for verb in ("inserted", "expedited", "changed", "cancelled")
@@ -71,13 +71,18 @@ def _validated(
         return model.model_validate(fields, context=shop)
     except ValidationError as error:
         problems = error.errors(include_url=False)
-        reason = "missing_field" if "required" in problems[0]["msg"] else "invalid_field"
+        reason = "missing_field" if _is_missing(problems[0]) else "invalid_field"
         kind = model.model_fields["type"].default
         return _rejection(message, kind, reason, "; ".join(map(_describe, problems[:5])))
 
 
 def _is_empty(value: object) -> bool:
     return value == [] or is_blank(value)
+
+
+def _is_missing(problem: Mapping[str, Any]) -> bool:
+    """The words count only in a rule on the whole event: a field's message quotes its value."""
+    return problem["type"] == "missing" or (not problem["loc"] and "is required" in problem["msg"])
 
 
 def _describe(problem: Mapping[str, Any]) -> str:
@@ -88,18 +93,11 @@ def _describe(problem: Mapping[str, Any]) -> str:
 
 
 def _rejection(message: dict[str, Any], kind: str | None, reason: str, why: str) -> Rejection:
-    source = _identifier(message.get("source"))
+    source = usable_id(message.get("source"))
     return Rejection(
-        id=_identifier(message.get("id")),
+        id=usable_id(message.get("id")),
         source=None if source is None else str(source),
         type=kind if kind in MODELS else None,
         reason=reason,
         message=why[:_MESSAGE_CHARACTERS].encode(errors="replace").decode(),
     )
-
-
-def _identifier(value: object) -> str | int | None:
-    try:
-        return None if is_blank(value) else event_id(value)
-    except ValueError:
-        return None

@@ -7,7 +7,7 @@ from shopwolf.solver.model import Problem
 
 def late_reasons(before: State, state: State, problem: Problem) -> dict[str, LateReason]:
     """Work that leaves with this revision still counts. Later, the reason that named it stands."""
-    leaving = [op for op in before.progress[0] if op.order not in state.orders]
+    leaving = [op for op in before.started if op.order not in state.orders]
     found = explain(problem, [*leaving, *problem.started, *problem.planned])
     return {
         name: _earlier_reason(before, state, name, reason) or reason

@@ -6,7 +6,8 @@ from dataclasses import replace
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop
 from shopwolf.daemon import history
-from shopwolf.daemon.state import Key, Mark, State
+from shopwolf.daemon.state import Mark, State
+from shopwolf.solver.model import Key
 
 _LAYOUT = ("timezone", "calendar", "stages", "calendars", "machines", "changeovers")
 
@@ -73,7 +74,7 @@ def _marks(state: State, shop: Shop) -> dict[Key, Mark]:
     old, marks = state.shop, dict(state.marks)
     relaid = any(getattr(old, name) != getattr(shop, name) for name in _LAYOUT)
     relaid |= any(p in shop.products and old.family(p) != shop.family(p) for p in old.products)
-    for op in state.progress[0]:
+    for op in state.started:
         product = state.orders[op.order].product
         if old.policy.progress != shop.policy.progress:
             mark = marks.get(op.key, Mark())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from shopwolf.daemon.actions import Outcome
+from shopwolf.daemon.actions import Outcome, Remark
 from shopwolf.daemon.documents import Mode, Rule
 from shopwolf.daemon.situation import Situation
 
@@ -59,7 +59,7 @@ _CAUSES: dict[Rule, Callable[[Situation], str] | str] = {
     "no_work": "A new plan was requested, but no work is left to place",
     "plan_holds": "The plan still holds",
 }
-_REMARKS = {
+_REMARKS: dict[Remark, str] = {
     "less_tardy": ", and idle time alone would leave more lateness",
     "no_less_tardy": ", and moving other work would not lessen the lateness",
     "lessens_lateness": ", and moving work lessens the lateness",
@@ -78,12 +78,13 @@ _EFFECTS: dict[Mode, str] = {
 def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
     cause = _CAUSES[rule]
     text = cause if isinstance(cause, str) else cause(situation)
-    return f"{text}{_REMARKS.get(outcome.remark or '', '')}, so {_effect(situation, outcome)}."
+    remark = _REMARKS[outcome.remark] if outcome.remark else ""
+    return f"{text}{remark}, so {_effect(situation, outcome)}."
 
 
 def _effect(situation: Situation, outcome: Outcome) -> str:
     if outcome.mode == "partial":
-        rest = "shifts only as it must" if situation.needs_repair else "stays"
+        rest = "shifts only as it must" if situation.repair.is_needed else "stays"
         effect = f"idle time takes {_listed('order', situation.to_place)} and the rest {rest}"
     elif outcome.fallback:
         effect = "open work is lined up by due date, as the search failed"

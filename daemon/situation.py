@@ -8,11 +8,8 @@ from shopwolf.daemon import cycles, disturbance, guard
 from shopwolf.daemon.applying import Facts
 from shopwolf.daemon.documents import Term
 from shopwolf.daemon.events import Event, OrderEvent
-from shopwolf.daemon.problems import problem_of, with_plan
+from shopwolf.daemon.repairing import Repair
 from shopwolf.daemon.state import State
-from shopwolf.solver import shift
-from shopwolf.solver.model import Problem
-from shopwolf.solver.objectives import finishes, movement
 
 
 @dataclass(frozen=True)
@@ -44,9 +41,17 @@ class Situation:
         """The orders that the events name. The plan shows them once more, even if they are over."""
         return {event.order for event in self.events if hasattr(event, "order")}
 
+    @cached_property
+    def repair(self) -> Repair:
+        return Repair(self.before, self.facts, self.events)
+
     @property
     def shop_changed(self) -> bool:
-        return self.state.shop is not self.before.shop
+        return self.repair.shop_changed
+
+    @property
+    def floor_departed(self) -> bool:
+        return self.repair.floor_departed
 
     # The cycle
 
@@ -68,47 +73,13 @@ class Situation:
         return cycles.has_work(self.state, self.state.time)
 
     @property
-    def has_open_work(self) -> bool:
-        """Whether there is anything that a search could place."""
-        return bool(self.state.waiting or self.state.progress[1])
-
-    @property
     def needs_a_cycle(self) -> bool:
         return self.ending is not None and self.was_idle and bool(self.state.waiting)
 
     def cycle_ends_by(self, ending: cycles.Ending) -> bool:
         return self.ending == ending and self.has_work and not self.was_idle
 
-    # The floor
-
-    @cached_property
-    def problem(self) -> Problem:
-        return problem_of(self.state)
-
-    @cached_property
-    def repaired(self) -> State:
-        """The plan with its machines and sequences, pushed on where it must be."""
-        if self.plan_is_untouched:
-            return self.state
-        return with_plan(self.state, shift.repair(self.problem))
-
-    @cached_property
-    def plan_is_untouched(self) -> bool:
-        """Whether the operations, and all that made them feasible, are as they were."""
-        resized = any(event.type == "order.changed" for event in self.events)
-        same = self.state.operations == self.before.operations
-        return same and not (resized or self.shop_changed or self.floor_departed)
-
-    @cached_property
-    def needs_repair(self) -> bool:
-        old, new = self.state.operations, self.repaired.operations
-        return self.facts.departed or (old != new and movement(old, new).moved > 0)
-
-    @cached_property
-    def floor_departed(self) -> bool:
-        """Whether the floor is behind a repair: by a report, a breakdown or a missed start."""
-        missed = any(op.start < self.state.time for op in self.state.progress[1][:1])
-        return self.facts.departed or missed or self.state.outages != self.before.outages
+    # The machines
 
     @property
     def newly_blocked(self) -> list[str]:
@@ -117,32 +88,13 @@ class Situation:
         return [order.id for order in orders if order.status == "blocked" and order.id not in was]
 
     @property
-    def repair_makes_late(self) -> bool:
-        if not (self.needs_repair and self.has_open_work):
-            return False
-        was, orders = finishes(self.before.operations), self.state.orders
-        return any(
-            self.repaired.lateness(name) and finish <= (orders[name].due or 0)
-            for name, finish in was.items()
-            if name in orders
-        )
-
-    @property
-    def displaced_work(self) -> bool:
-        """Whether planned work has lost its machine."""
-        at_risk = self.state.lost or self.shop_changed or self.facts.departed
-        if not (at_risk and self.has_open_work):
-            return False
-        return len(self.repaired.operations) < len(self.state.operations)
-
-    @property
     def newly_lost(self) -> list[str]:
         return sorted(self.state.lost.keys() - self.before.lost.keys())
 
     @property
     def blocking_frees_time(self) -> bool:
         """Whether a breakdown has taken whole orders off the other machines."""
-        return bool(self.newly_lost and self.newly_blocked) and self.has_open_work
+        return bool(self.newly_lost and self.newly_blocked) and self.state.has_open_work
 
     @property
     def regained_a_machine(self) -> bool:
@@ -152,8 +104,10 @@ class Situation:
                 known = self.state.outages.get(machine)
                 end = known[-1].end if known else 0
                 if end is not None and (old.end is None or end < old.end):
-                    return self.has_open_work
+                    return self.state.has_open_work
         return False
+
+    # The orders
 
     @cached_property
     def cannot_wait(self) -> bool:
@@ -164,12 +118,10 @@ class Situation:
             for order in self.state.waiting
         )
 
-    # The orders
-
     @property
     def disturbed(self) -> bool:
-        machines = self.has_open_work and self.state.outages != self.before.outages
-        return bool(self.facts.disturbed or machines or (self.events and self.needs_repair))
+        machines = self.state.has_open_work and self.state.outages != self.before.outages
+        return bool(self.facts.disturbed or machines or (self.events and self.repair.is_needed))
 
     @cached_property
     def seconds_left(self) -> float | None:
@@ -221,4 +173,4 @@ class Situation:
         """Under `guarded`, the orders that doing nothing would make late."""
         if self.policy != "guarded" or not self.to_place:
             return []
-        return guard.endangered(self.repaired, self.problem)
+        return guard.endangered(self.repair.state, self.repair.problem)

@@ -10,10 +10,8 @@ from typing import Literal, NamedTuple
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.documents import Level, Mode, OrderState
 from shopwolf.solver.lateness import LateReason
-from shopwolf.solver.model import Objectives, Operation, Outage
+from shopwolf.solver.model import Key, Objectives, Operation, Outage
 from shopwolf.solver.objectives import finishes
-
-Key = tuple[str, int, str]
 
 
 class OrderRecord(NamedTuple):
@@ -123,9 +121,18 @@ class State:
         latest = ((machine, outages[-1]) for machine, outages in self.outages.items())
         return {machine: outage.start for machine, outage in latest if outage.end is None}
 
+    @property
+    def started(self) -> list[Operation]:
+        """The operations that have started by `time`."""
+        return self._started_and_planned[0]
+
+    @property
+    def planned(self) -> list[Operation]:
+        """The operations that have not started by `time`."""
+        return self._started_and_planned[1]
+
     @cached_property
-    def progress(self) -> tuple[list[Operation], list[Operation]]:
-        """The operations that have started by `time`, and those that have not."""
+    def _started_and_planned(self) -> tuple[list[Operation], list[Operation]]:
         started: list[Operation] = []
         planned: list[Operation] = []
         future = bisect_right(self.operations, self.time, key=attrgetter("start"))
@@ -137,10 +144,15 @@ class State:
     def waiting(self) -> list[OrderRecord]:
         return [order for order in self.orders.values() if order.status == "waiting"]
 
+    @property
+    def has_open_work(self) -> bool:
+        """Whether there is anything that a search could place."""
+        return bool(self.waiting or self.planned)
+
     @cached_property
     def open_operations(self) -> int:
         """Operations not yet started, placed or not."""
-        placed = len(self.progress[1])
+        placed = len(self.planned)
         unplaced = (o for o in self.orders.values() if o.status in ("waiting", "blocked"))
         return placed + sum(len(o.batches) * len(self.shop.routes[o.product]) for o in unplaced)
 

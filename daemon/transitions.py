@@ -46,14 +46,14 @@ class Row(NamedTuple):
 TRANSITIONS = (
     # The cycle
     Row("no_cycle",        lambda s: s.needs_a_cycle,                          complete, "start"),
-    Row("requested",       lambda s: s.requested and s.has_open_work,          complete),
+    Row("requested",       lambda s: s.requested and s.state.has_open_work,    complete),
     Row("cycle_end",       lambda s: s.cycle_ends_by("cycle_end"),             complete, "cycle"),
     Row("out_of_work",     lambda s: s.cycle_ends_by("out_of_work"),           complete, "cycle"),
     Row("max_wait",        lambda s: s.cycle_ends_by("max_wait"),              complete, "cycle"),
     # What calls for a new plan whatever S is
-    Row("machine_lost",    lambda s: s.displaced_work,                         complete),
+    Row("machine_lost",    lambda s: s.repair.drops_work,                      complete),
     Row("always",          lambda s: s.policy == "always" and s.disturbed,     complete),
-    Row("repair_too_late", lambda s: s.floor_departed and s.repair_makes_late, complete),
+    Row("repair_too_late", lambda s: s.floor_departed and s.repair.makes_late, complete),
     # Machine time has come free
     Row("machine_back",    lambda s: s.regained_a_machine,                     reconsider),
     Row("blocked",         lambda s: s.blocking_frees_time,                    reconsider),
@@ -63,10 +63,10 @@ TRANSITIONS = (
     Row("due_date_guard",  lambda s: s.endangered,                             partial),
     Row("unplaced_work",   lambda s: s.cannot_wait,                            partial),
     # The least that keeps the plan feasible
-    Row("repair_too_late", lambda s: s.repair_makes_late,                      complete),
-    Row("shop_changed",    lambda s: s.needs_repair and s.shop_changed,        repair),
-    Row("floor_departure", lambda s: s.needs_repair and s.floor_departed,      repair),
-    Row("plan_infeasible", lambda s: s.needs_repair,                           repair),
+    Row("repair_too_late", lambda s: s.repair.makes_late,                      complete),
+    Row("shop_changed",    lambda s: s.repair.is_needed and s.shop_changed,    repair),
+    Row("floor_departure", lambda s: s.repair.is_needed and s.floor_departed,  repair),
+    Row("plan_infeasible", lambda s: s.repair.is_needed,                       repair),
     # Nothing moves
     Row("below_threshold", lambda s: s.s is not None,                          keep),
     Row("blocked",         lambda s: s.newly_blocked,                          keep),

@@ -1,7 +1,7 @@
 """When a machine works: its calendar, less its breakdowns, as far ahead as anyone asks."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta, tzinfo
 
 from shopwolf.config.calendar import Calendar
@@ -15,7 +15,7 @@ _ONE_DAY = timedelta(days=1)
 class WorkingTime:
     """Open time from `since` on, unrolled on demand. Earlier instants count as closed.
 
-    Breakdowns with no known end are ignored: such a machine is given no work (see `is_lost`).
+    Breakdowns with no known end are ignored: `lost_machines` are given no work.
     """
 
     def __init__(
@@ -118,23 +118,32 @@ def shop_time(shop: Shop, since: int) -> WorkingTime:
     return WorkingTime(shop.calendar_of(None), shop.zone, since)
 
 
-def machine_times(problem: Problem, since: int | None = None) -> dict[str, WorkingTime]:
-    """Each machine's working time, by default from now or the earliest changeover under way."""
-    shop = problem.shop
-    if since is None:
-        changeovers = (op.changeover_start for op in problem.planned)
-        since = min([problem.now, *(start for start in changeovers if start is not None)])
+def machine_clocks(
+    shop: Shop, since: int, outages: Mapping[str, tuple[Outage, ...]]
+) -> dict[str, WorkingTime]:
+    """Each machine's working time. Those with one calendar and equal breakdowns share it."""
     shared: dict[tuple[int, tuple[Outage, ...]], WorkingTime] = {}
-    times = {}
+    clocks = {}
     for machine in shop.stage_of:
-        calendar, outages = shop.calendar_of(machine), problem.outages.get(machine, ())
-        key = id(calendar), outages
+        calendar, own = shop.calendar_of(machine), outages.get(machine, ())
+        key = id(calendar), own
         if key not in shared:
-            shared[key] = WorkingTime(calendar, shop.zone, since, outages)
-        times[machine] = shared[key]
-    return times
+            shared[key] = WorkingTime(calendar, shop.zone, since, own)
+        clocks[machine] = shared[key]
+    return clocks
 
 
-def is_lost(problem: Problem, machine: str) -> bool:
-    """Whether a machine is down until further notice."""
-    return any(outage.end is None for outage in problem.outages.get(machine, ()))
+def clocks_of(problem: Problem) -> dict[str, WorkingTime]:
+    """Each machine's working time from now, or from the earliest changeover under way."""
+    changeovers = (op.changeover_start for op in problem.planned)
+    since = min([problem.now, *(start for start in changeovers if start is not None)])
+    return machine_clocks(problem.shop, since, problem.outages)
+
+
+def lost_machines(problem: Problem) -> set[str]:
+    """The machines that are down until further notice."""
+    return {
+        machine
+        for machine, outages in problem.outages.items()
+        if any(outage.end is None for outage in outages)
+    }

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from math import gcd
 
-from shopwolf.solver.availability import WorkingTime, is_lost, machine_times
+from shopwolf.solver.availability import WorkingTime, clocks_of, lost_machines
 from shopwolf.solver.model import Problem
 from shopwolf.solver.remaining import OpenBatch, busy_until, open_batches
 from shopwolf.solver.stage_bound import Job, StageLoad
@@ -20,7 +20,7 @@ Route = list[tuple[str, dict[str, int]]]
 
 def makespan_bound(problem: Problem) -> int:
     """Seconds from the cycle's start before which the work cannot be done."""
-    return max(0, earliest_end(problem, machine_times(problem)) - problem.cycle_start)
+    return max(0, earliest_end(problem, clocks_of(problem)) - problem.cycle_start)
 
 
 def earliest_end(problem: Problem, clocks: Mapping[str, WorkingTime]) -> int:
@@ -52,7 +52,7 @@ class _IdleShop:
         self.free = {machine: max(problem.now, end) for machine, end in busy_until(problem).items()}
         self.jobs: dict[str, list[Job]] = defaultdict(list)
         self._onward: dict[str, list[Route]] = defaultdict(list)
-        self._lost = {machine for machine in problem.outages if is_lost(problem, machine)}
+        self._lost = lost_machines(problem)
         self._transport = {stage.name: stage.transport for stage in problem.shop.stages}
 
     def send(self, batch: OpenBatch, count: int) -> int:

@@ -4,11 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from shopwolf.config.times import format_time
-from shopwolf.solver.availability import machine_times
-from shopwolf.solver.model import Operation, Problem
+from shopwolf.solver.availability import clocks_of
+from shopwolf.solver.model import Key, Operation, Problem
 from shopwolf.solver.rules import Rules, describe
-
-Key = tuple[str, int, str]
 
 
 def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
@@ -37,7 +35,7 @@ def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
         orders,
         problem.now,
         facts=set(problem.started),
-        clocks=machine_times(problem),
+        clocks=clocks_of(problem),
         outages=problem.outages,
         families=problem.families,
     )

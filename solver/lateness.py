@@ -6,17 +6,16 @@ as the instant from which it could have run, or the cycle's start if it has none
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal
 
 from typing_extensions import TypedDict
 
 from shopwolf.config.times import HOUR
-from shopwolf.solver.availability import WorkingTime, machine_times
+from shopwolf.solver.availability import WorkingTime, machine_clocks
 from shopwolf.solver.bound import earliest_end
 from shopwolf.solver.model import Operation, Order, Problem
 from shopwolf.solver.objectives import finishes
-from shopwolf.solver.waits import Timetable, Wait
+from shopwolf.solver.waits import Queues, Wait
 
 Cause = Literal["impossible", "queue", "closed", "breakdown", "delay"]
 
@@ -60,13 +59,13 @@ def _reason(cause: Cause, why: str, wait: Wait | None = None) -> LateReason:
 class _Inquiry:
     def __init__(self, problem: Problem, operations: Sequence[Operation], since: int) -> None:
         self._shop = shop = problem.shop
-        self._open = machine_times(replace(problem, outages={}), since)
+        self._open = machine_clocks(shop, since, {})
         self._nonstop = dict.fromkeys(shop.stage_of, WorkingTime(None, shop.zone, since))
-        self._timetable = Timetable(problem, operations, self._open, since)
+        self._queues = Queues(problem, operations, self._open, since)
         self._needs: dict[tuple[str, tuple[int, ...]], int] = {}
 
     def reason(self, order: Order, due: int) -> LateReason:
-        waits = self._timetable.waits(order)
+        waits = self._queues.waits(order)
         return self._even_alone(order, due, waits) or self._from_waits(order, due, waits)
 
     def _even_alone(self, order: Order, due: int, waits: list[Wait]) -> LateReason | None:
@@ -111,7 +110,7 @@ class _Inquiry:
             wait = max(waits, key=lambda wait: wait.down)
             why = f"It loses {_hours(wait.down)} to a breakdown of {wait.op.machine}."
             return _reason("breakdown", why, wait)
-        held, machine = self._timetable.held_back(order, waits)
+        held, machine = self._queues.held_back(order, waits)
         if held and held >= min(late, max(overrun, queue + idle - held)):
             why = f"It is held back for {_hours(held)} by a breakdown of {machine}."
             return {"cause": "breakdown", "machine": machine, "behind": [], "why": why}
@@ -124,7 +123,7 @@ class _Inquiry:
         return _without_rivals(waits, late, idle)
 
     def _queueing(self, wait: Wait) -> LateReason:
-        behind = self._timetable.ahead_of(wait)
+        behind = self._queues.ahead_of(wait)
         why = f"It waits {_hours(wait.queue)} at {wait.op.machine} behind {', '.join(behind)}."
         return {"cause": "queue", "machine": wait.op.machine, "behind": behind, "why": why}
 

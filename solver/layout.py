@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from shopwolf.config.times import DAY, HOUR
-from shopwolf.solver.availability import is_lost, machine_times
+from shopwolf.solver.availability import clocks_of, lost_machines
 from shopwolf.solver.kernels.tables import NEVER, NEW, Indices, Ints, Tables, Timetable
 from shopwolf.solver.model import Operation, Order, Problem
 
@@ -24,7 +24,8 @@ class Layout:
         self._machine_number = {machine: number for number, machine in enumerate(self._machines)}
         self._stage_number = {stage.name: number for number, stage in enumerate(shop.stages)}
         self._first_machine = np.cumsum([0, *(len(stage.machines) for stage in shop.stages)])
-        self._times = machine_times(problem)
+        self._clocks = clocks_of(problem)
+        self._lost = lost_machines(problem)
         self.batches: list[tuple[Order, int]] = []
         duration, self._sets_out = self._open_work()
         self._batch_number = {
@@ -62,7 +63,7 @@ class Layout:
         row, first = [0] * len(self._machines), len(self._stage_number)
         for stage, times in self.problem.shop.batch_times(product, pieces).items():
             if self._stage_number[stage] >= passed:
-                usable = [machine for machine in times if not is_lost(self.problem, machine)]
+                usable = [machine for machine in times if machine not in self._lost]
                 if not usable:
                     raise ValueError(f"no machine of {stage} can make {product} at present")
                 first = min(first, self._stage_number[stage])
@@ -96,7 +97,8 @@ class Layout:
             came_from=np.ascontiguousarray(came_from, np.uint32),
             transport=transport,
             machine_free=free,
-            plain=not changeover.any() and all(time.always_open for time in self._times.values()),
+            plain=not changeover.any()
+            and all(clock.always_open for clock in self._clocks.values()),
             family=family,
             rule_class=rule_class,
             changeover=changeover,
@@ -151,16 +153,16 @@ class Layout:
         horizon = now + busy_until
         for stage in self.problem.shop.stages:
             horizon = max(
-                self._times[machine].advance(horizon + stage.transport, int(loads[number]) + 1)
+                self._clocks[machine].advance(horizon + stage.transport, int(loads[number]) + 1)
                 for machine in stage.machines
                 for number in [self._machine_number[machine]]
             )
         spans: list[tuple[int, int]] = []
         first = {}
-        for time in dict.fromkeys(self._times.values()):
-            first[time] = len(spans)
-            spans += [*time.spans(now, horizon), (now + NEVER, now + 2 * NEVER)]
-        first_span = [first[self._times[machine]] for machine in self._machines]
+        for clock in dict.fromkeys(self._clocks.values()):
+            first[clock] = len(spans)
+            spans += [*clock.spans(now, horizon), (now + NEVER, now + 2 * NEVER)]
+        first_span = [first[self._clocks[machine]] for machine in self._machines]
         return np.array(first_span, np.uint32), np.array(spans, np.int64) - now
 
     def timetable(self, operations: Iterable[Operation] = ()) -> Timetable:
@@ -201,15 +203,15 @@ class Layout:
         placed = []
         for start, end, number, index in columns.T[np.argsort(columns[0], kind="stable")].tolist():
             (order, batch), machine = self.batches[index], self._machines[number]
-            setup_start = None
+            changeover_start = None
             if shop.changeovers:
                 family = shop.family(order.product)
-                if setup := shop.changeover(machine, families.get(machine), family):
-                    setup_start = self._times[machine].retreat(start, setup)
+                if changeover := shop.changeover(machine, families.get(machine), family):
+                    changeover_start = self._clocks[machine].retreat(start, changeover)
                 families[machine] = family
             stage, pieces = shop.stage_of[machine].name, order.batches[batch - 1]
             placed.append(
-                Operation(order.id, batch, pieces, stage, machine, start, end, setup_start)
+                Operation(order.id, batch, pieces, stage, machine, start, end, changeover_start)
             )
         return (*self.fixed, *placed)
 

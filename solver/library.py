@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from math import isfinite
+from numbers import Real
 from typing import NamedTuple
 
 from shopwolf.config.errors import InputError
@@ -50,5 +51,5 @@ def _mistakes(problem: Problem) -> Iterator[str]:
             yield f"order {name}: batches {batches!r} is not a tuple of whole numbers above 0"
         if not isinstance(due, int | None) or not isinstance(release, int):
             yield f"order {name}: due and release must be whole seconds since the epoch"
-        if not (isfinite(priority) and priority >= 0):
+        if not (isinstance(priority, Real) and isfinite(priority) and priority >= 0):
             yield f"order {name}: priority {priority!r} is not a finite number of 0 or more"

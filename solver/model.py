@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from shopwolf.config.shop import Shop
 
+# An operation's order, batch and stage.
+Key = tuple[str, int, str]
+
 
 class Order(NamedTuple):
     """An order as planning sees it. `batches` holds the pieces of batch 1, 2 and so on."""
@@ -36,7 +39,7 @@ class Operation(NamedTuple):
     changeover_start: int | None = None
 
     @property
-    def key(self) -> tuple[str, int, str]:
+    def key(self) -> Key:
         """What identifies the operation from one plan to the next."""
         return self.order, self.batch, self.stage
 

@@ -7,7 +7,7 @@ places those again. Each function returns the whole plan, started operations inc
 
 from operator import attrgetter
 
-from shopwolf.solver.availability import FOREVER, is_lost, machine_times
+from shopwolf.solver.availability import FOREVER, clocks_of, lost_machines
 from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.remaining import OpenBatch, busy_until, open_batches
 
@@ -17,26 +17,26 @@ def left_shift(problem: Problem) -> tuple[Operation, ...]:
 
     Nothing gets later, unless the plan had become infeasible and needs it.
     """
-    floor = _Floor(problem)
-    floor.retime(not_earlier_before=problem.now + problem.shop.policy.freeze)
-    return tuple(floor.plan)
+    planner = _Planner(problem)
+    planner.retime(not_earlier_before=problem.now + problem.shop.policy.freeze)
+    return tuple(planner.plan)
 
 
 def repair(problem: Problem) -> tuple[Operation, ...]:
     """Push on what must be pushed on, by as little as will do. Nothing gets earlier."""
-    floor = _Floor(problem)
-    floor.retime(not_earlier_before=FOREVER)
-    return tuple(floor.plan)
+    planner = _Planner(problem)
+    planner.retime(not_earlier_before=FOREVER)
+    return tuple(planner.plan)
 
 
 def fallback(problem: Problem) -> tuple[Operation, ...]:
     """The repaired plan, and behind it all unplaced work by due date. Always feasible."""
-    floor = _Floor(problem)
-    floor.retime(not_earlier_before=FOREVER)
-    for progress in sorted(floor.batches.values(), key=_urgency):
-        while progress.stages:
-            floor.append(progress)
-    return tuple(floor.plan)
+    planner = _Planner(problem)
+    planner.retime(not_earlier_before=FOREVER)
+    for placing in sorted(planner.batches.values(), key=_urgency):
+        while placing.stages:
+            planner.append(placing)
+    return tuple(planner.plan)
 
 
 def held(problem: Problem) -> tuple[Operation, ...]:
@@ -67,7 +67,7 @@ def _in_flow_order(problem: Problem) -> list[Operation]:
     return [op for operations in by_stage.values() for op in operations]
 
 
-class _Progress:
+class _Placing:
     """A batch while it is being placed: the stages to come, last first, and its next arrival."""
 
     __slots__ = ("arrival", "batch", "stages")
@@ -78,66 +78,66 @@ class _Progress:
         self.arrival = batch.arrival
 
 
-def _urgency(progress: _Progress) -> tuple[int, float, int]:
-    order = progress.batch.order
+def _urgency(placing: _Placing) -> tuple[int, float, int]:
+    order = placing.batch.order
     return FOREVER if order.due is None else order.due, -order.priority, order.release
 
 
-class _Floor:
-    """The machines while operations are put on them, each behind the last."""
+class _Planner:
+    """Puts operations on the machines, each behind the last."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.plan = list(problem.started)
-        self.batches = {(b.order.id, b.number): _Progress(b) for b in open_batches(problem)}
-        self._clocks = machine_times(problem)
+        self.batches = {(b.order.id, b.number): _Placing(b) for b in open_batches(problem)}
+        self._clocks = clocks_of(problem)
         self._free = busy_until(problem)
         self._families = dict(problem.families)
         self._changeover = problem.shop.changeover
-        self._lost = {machine for machine in problem.outages if is_lost(problem, machine)}
+        self._lost = lost_machines(problem)
         self._transport = {stage.name: stage.transport for stage in problem.shop.stages}
 
     def retime(self, not_earlier_before: int) -> None:
         for planned in _in_flow_order(self.problem):
-            op, progress = planned, self.batches.get(planned[:2])
-            if progress is None or not progress.stages or progress.stages[-1] != op.stage:
+            op, placing = planned, self.batches.get(planned[:2])
+            if placing is None or not placing.stages or placing.stages[-1] != op.stage:
                 continue
-            if op.machine in progress.batch.times[op.stage] and op.machine not in self._lost:
+            if op.machine in placing.batch.times[op.stage] and op.machine not in self._lost:
                 not_before = op.start if op.start < not_earlier_before else 0
-                if not (not_before and self._stands(progress, op)):
-                    op = self._fit(progress, op.machine, not_before, op.changeover_start)
-                self._put(progress, op)
+                if not (not_before and self._stands(placing, op)):
+                    op = self._fit(placing, op.machine, not_before, op.changeover_start)
+                self._put(placing, op)
 
-    def _stands(self, progress: _Progress, op: Operation) -> bool:
+    def _stands(self, placing: _Placing, op: Operation) -> bool:
         """A quick answer for most of a plan: it needs no changeover and still fits where it is."""
-        batch, machine, start = progress.batch, op.machine, op.start
+        batch, machine, start = placing.batch, op.machine, op.start
         clock = self._clocks[machine]
         return (
             op.changeover_start is None
-            and progress.arrival <= start >= self._free[machine]
+            and placing.arrival <= start >= self._free[machine]
             and op.quantity == batch.pieces
             and not self._changeover(machine, self._families.get(machine), batch.family)
             and clock.next_open(start) == start
             and clock.advance(start, batch.times[op.stage][machine]) == op.end
         )
 
-    def append(self, progress: _Progress) -> None:
+    def append(self, placing: _Placing) -> None:
         """Put the batch's next operation where it ends first."""
-        eligible = progress.batch.times[progress.stages[-1]]
-        fits = [self._fit(progress, machine) for machine in eligible if machine not in self._lost]
-        self._put(progress, min(fits, key=attrgetter("end")))
+        eligible = placing.batch.times[placing.stages[-1]]
+        fits = [self._fit(placing, machine) for machine in eligible if machine not in self._lost]
+        self._put(placing, min(fits, key=attrgetter("end")))
 
     def _fit(
-        self, progress: _Progress, machine: str, not_before: int = 0, begun: int | None = None
+        self, placing: _Placing, machine: str, not_before: int = 0, begun: int | None = None
     ) -> Operation:
         """The earliest such operation; a changeover from `begun` goes on if it is under way."""
-        batch, stage, now = progress.batch, progress.stages[-1], self.problem.now
+        batch, stage, now = placing.batch, placing.stages[-1], self.problem.now
         clock, free = self._clocks[machine], self._free[machine]
         changeover = self._changeover(machine, self._families.get(machine), batch.family)
         if not changeover or begun is None or not free <= begun < now:
             begun = None
         ready = clock.advance(max(free, now) if begun is None else begun, changeover)
-        start = clock.next_open(max(ready, progress.arrival, not_before))
+        start = clock.next_open(max(ready, placing.arrival, not_before))
         if changeover and begun is None:
             begun = clock.retreat(start, changeover)
         end = clock.advance(start, batch.times[stage][machine])
@@ -145,10 +145,10 @@ class _Floor:
             batch.order.id, batch.number, batch.pieces, stage, machine, start, end, begun
         )
 
-    def _put(self, progress: _Progress, op: Operation) -> None:
+    def _put(self, placing: _Placing, op: Operation) -> None:
         self.plan.append(op)
         self._free[op.machine] = op.end
-        self._families[op.machine] = progress.batch.family
-        progress.stages.pop()
-        if progress.stages:
-            progress.arrival = op.end + self._transport[progress.stages[-1]]
+        self._families[op.machine] = placing.batch.family
+        placing.stages.pop()
+        if placing.stages:
+            placing.arrival = op.end + self._transport[placing.stages[-1]]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from shopwolf.solver.availability import WorkingTime, machine_times
+from shopwolf.solver.availability import WorkingTime, machine_clocks
 from shopwolf.solver.model import Operation, Order, Problem
 
 _NAMED_ORDERS = 5
@@ -29,7 +29,7 @@ class Wait(NamedTuple):
     overrun: int
 
 
-class Timetable:
+class Queues:
     """A plan by machine and by order. `open_hours` knows calendars but no breakdowns."""
 
     def __init__(
@@ -42,7 +42,9 @@ class Timetable:
         self._shop = problem.shop
         self._open = open_hours
         self._outages = problem.outages
-        self._working = machine_times(problem, since) if problem.outages else open_hours
+        self._working = open_hours
+        if problem.outages:
+            self._working = machine_clocks(problem.shop, since, problem.outages)
         self._queues: dict[str, list[Operation]] = defaultdict(list)
         self._orders: dict[str, list[Operation]] = defaultdict(list)
         for op in sorted(operations, key=_START):

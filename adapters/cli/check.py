@@ -16,7 +16,7 @@ def command(
 ) -> None:
     """Validate a shop file, and a plan against it. Exits 1 if the plan is infeasible."""
     from shopwolf.adapters.files.shopfile import load_shop
-    from shopwolf.adapters.plancheck import plan_violations
+    from shopwolf.adapters.plans.checking import plan_violations
 
     model = load_shop(shop).shop
     print(

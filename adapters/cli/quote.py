@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Say when an order could be done with nothing moved, and when at the earliest."""
     from shopwolf.adapters.files.shopfile import load_shop
-    from shopwolf.adapters.plan_summary import describe_quote
+    from shopwolf.adapters.plans.summary import describe_quote
     from shopwolf.adapters.quote_client import ask_for_quote
 
     if http and state:

@@ -38,8 +38,8 @@ def command(
     """Make one plan for a file of orders, and print its summary."""
     from shopwolf.adapters.files.orders import read_orders
     from shopwolf.adapters.files.shopfile import load_shop
-    from shopwolf.adapters.first_plan import admitted, first_plan
-    from shopwolf.adapters.plan_summary import summarise
+    from shopwolf.adapters.plans.first import admitted, first_plan
+    from shopwolf.adapters.plans.summary import summarise
     from shopwolf.daemon.views import plan_document
 
     flags = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
@@ -85,7 +85,7 @@ def _check_outputs(
 
 def _write(state: "State", out: Path | None, front: Path | None, gantt: Path | None) -> None:
     from shopwolf.adapters.files.plans import write_plan
-    from shopwolf.adapters.gantt import render_svg
+    from shopwolf.adapters.plans.gantt import render_svg
     from shopwolf.daemon.views import front_points, plan_document
 
     plan = plan_document(state)

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from shopwolf.adapters.engine.observer import Observer
-from shopwolf.adapters.timeline import closed_hours, instant, plan_span
+from shopwolf.adapters.plans.timeline import closed_hours, instant, plan_span
 from shopwolf.config.shop import ShopFile
 from shopwolf.daemon.documents import Decision, Mode, PlanDocument, Receipt
 from shopwolf.daemon.state import State

@@ -5,7 +5,7 @@ import time
 
 import structlog
 
-_log = structlog.get_logger()
+log = structlog.get_logger()
 _NOTABLE_JUMP = 5
 
 
@@ -41,7 +41,7 @@ class Ratchet:
             shown = int(self.clock.time())
             if self._latest - shown > _NOTABLE_JUMP and not self._behind:
                 self._behind = True
-                _log.warning("the clock went back; shop time waits", seconds=self._latest - shown)
+                log.warning("the clock went back; shop time waits", seconds=self._latest - shown)
             elif shown >= self._latest:
                 self._latest, self._behind = shown, False
             return self._latest

@@ -12,8 +12,8 @@ from shopwolf.adapters.engine.allowance import Allowance
 from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.clock import Ratchet
 from shopwolf.adapters.engine.observer import Observer
-from shopwolf.adapters.engine.outcome import Outcome, Queues, prepare
-from shopwolf.adapters.engine.search import Complete, LiveSearch, Stopped
+from shopwolf.adapters.engine.preparing import PreparedStep, Queues, prepare
+from shopwolf.adapters.engine.search import OVERRAN, Complete, LiveSearch, Stopped
 from shopwolf.adapters.engine.snapshot import Snapshot
 from shopwolf.adapters.journal.encoding import encode
 from shopwolf.adapters.journal.journal import Journal
@@ -26,7 +26,7 @@ from shopwolf.daemon.views import machine_queues
 
 Move = Callable[[int, LiveSearch], Step]
 
-_log = structlog.get_logger()
+log = structlog.get_logger()
 _AFTER_DEATHS = "the process died repeatedly in this step"
 
 
@@ -74,12 +74,12 @@ class Decider:
         wake = self._wake if not course.entries and self.is_due(notice) else None
         try:
             with deaths.risking("step", course.attempt.mark):
-                outcome = self._try(course, wake or 0)
+                prepared = self._try(course, wake or 0)
         except Stopped:
             deaths.wipe("step")
             raise
-        if outcome is not None:
-            self._commit(outcome, course.entries, began)
+        if prepared is not None:
+            self._commit(prepared, course.entries, began)
 
     def change_shop(self, shop: Shop) -> None:
         began = monotonic()
@@ -93,51 +93,53 @@ class Decider:
             for machine, queue in self._queues.items():
                 self._journal.outbox.add_queue(machine, encode(queue))
 
-    def _try(self, course: suspicion.Course, earliest: int) -> Outcome | None:
+    def _try(self, course: suspicion.Course, earliest: int) -> PreparedStep | None:
         state = self.snapshot.state
         events = [entry.event for entry in course.entries]
 
-        def run(some: Sequence[Event], refusal: str | None) -> Outcome:
+        def run(some: Sequence[Event], refusal: str | None) -> PreparedStep:
             return self._work_out(partial(step, state, some), state.shop, refusal, earliest)
 
         try:
             return run(events, None if course.searching else _AFTER_DEATHS)
         except Exception as error:
-            _log.exception("the step failed", events=len(events))
+            log.exception("the step failed", events=len(events))
             culprit = faults.find_culprit(events, partial(run, refusal=faults.STEP_FAILED))
             if culprit is None:
                 return run(events, faults.STEP_FAILED)
             self._set_aside(course.entries[culprit], faults.describe(error))
             return None
 
-    def _work_out(self, move: Move, shop: Shop, refusal: str | None, earliest: int = 0) -> Outcome:
+    def _work_out(
+        self, move: Move, shop: Shop, refusal: str | None, earliest: int = 0
+    ) -> PreparedStep:
         """Repeat a step, each time later, until it is done in time."""
         state, settings = self.snapshot.state, shop.solver
         while not self.closing.is_set():
             began, limit = monotonic(), 0 if refusal else settings.time_limit
             time = max(earliest, self._allowance.effective_time(state, limit))
             search = LiveSearch(self._complete, self.closing, refusal, self._wrap_up)
-            outcome = prepare(state, self._queues, move(time, search), search.record)
+            prepared = prepare(state, self._queues, move(time, search), search.record)
             if search.ended is not None:
                 self._wrap_up = monotonic() - search.ended
             self._allowance.note(monotonic() - began - min(search.seconds, limit))
-            if not self._allowance.is_overtaken(state, outcome.step.state):
-                return outcome
+            if not self._allowance.is_overtaken(state, prepared.step.state):
+                return prepared
             if search.record is not None and settings.effort is None:
-                refusal = search.record.get("fallback", "the search overran its time limit")
+                refusal = search.record.get("fallback", OVERRAN)
         raise Stopped
 
-    def _commit(self, outcome: Outcome, taken: Sequence[Entry], began: float) -> None:
-        now, done = self._ratchet.now(), outcome.step
+    def _commit(self, prepared: PreparedStep, taken: Sequence[Entry], began: float) -> None:
+        now, done = self._ratchet.now(), prepared.step
         # In one turn, so that no message leaves before the snapshot shows its step.
         with self._journal.turn():
             with self._journal.writing() as ledger:
                 intake.settle(done, ledger)
                 ledger.save(now)
                 self._journal.add_receipts(done.receipts, now)
-                self._journal.add_step(outcome.record, taken)
+                self._journal.add_step(prepared.record, taken)
                 self._forget_deaths(taken[-1].number if taken else 0)
-            self.snapshot, self._queues = self.snapshot.after(done), outcome.queues
+            self.snapshot, self._queues = self.snapshot.after(done), prepared.queues
         self._wake = next_wake(done.state)
         self._observer.on_step(done, monotonic() - began)
         self._backlog.remove(taken)

@@ -24,6 +24,8 @@ from shopwolf.daemon.quote import quote
 from shopwolf.daemon.reshaping import plans_alike
 from shopwolf.solver import modes
 
+log = structlog.get_logger()
+
 # Real seconds between looks at the clock, which may jump or change its speed.
 _TICK = 0.1
 
@@ -154,6 +156,6 @@ class Engine:
             pass
         except Exception as error:
             self.failure = error
-            structlog.get_logger().error(
+            log.error(
                 "the engine stopped", cause=str(error), exc_info=not isinstance(error, JournalError)
             )

@@ -15,6 +15,8 @@ from shopwolf.daemon.events import Event, Rejection, dump_event
 from shopwolf.daemon.state import State
 from shopwolf.solver.model import Problem
 
+log = structlog.get_logger()
+
 INTERNAL_ERROR = "internal_error"
 STEP_FAILED = "the step failed with the search's plan"
 
@@ -43,7 +45,7 @@ def admit(
     except sqlite3.Error:
         raise
     except Exception as error:
-        structlog.get_logger().exception("intake failed")
+        log.exception("intake failed")
         ledger.discard()
         return item, set_aside(item, describe(error))
     ledger.save(now)

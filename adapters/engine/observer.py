@@ -8,7 +8,7 @@ from shopwolf.daemon.documents import Receipt
 from shopwolf.daemon.events import MODELS
 from shopwolf.daemon.step import Step
 
-_log = structlog.get_logger()
+log = structlog.get_logger()
 
 
 class Observer:
@@ -26,14 +26,14 @@ class Logbook(Observer):
 
     def on_receipt(self, event_type: str | None, receipt: Receipt) -> None:
         if receipt["status"] == "rejected":
-            _log.warning("event rejected", type=event_type, **receipt)
+            log.warning("event rejected", type=event_type, **receipt)
 
     def on_step(self, step: Step, seconds: float) -> None:
         if step.failure is not None:
             what = "fallback plan used" if step.is_fallback else "another mode used"
-            _log.error(what, cause=step.failure, revision=step.state.revision)
+            log.error(what, cause=step.failure, revision=step.state.revision)
         for decision in step.decisions:
-            _log.info(
+            log.info(
                 "decision",
                 mode=decision["mode"],
                 trigger=decision["trigger"],
@@ -56,7 +56,7 @@ class Audience(Observer):
             try:
                 observer.on_receipt(event_type if event_type in MODELS else None, receipt)
             except Exception:
-                _log.exception("an observer failed")
+                log.exception("an observer failed")
 
     def on_step(self, step: Step, seconds: float) -> None:
         for event, receipt in zip(step.refused, step.receipts, strict=True):
@@ -65,4 +65,4 @@ class Audience(Observer):
             try:
                 observer.on_step(step, seconds)
             except Exception:
-                _log.exception("an observer failed")
+                log.exception("an observer failed")

@@ -17,6 +17,8 @@ from shopwolf.daemon.documents import Receipt
 from shopwolf.daemon.events import Event, Rejection
 from shopwolf.daemon.state import State
 
+log = structlog.get_logger()
+
 # A payload, and its topic below the prefix if it came by the bus.
 Incoming = tuple[bytes, str | None]
 
@@ -61,6 +63,6 @@ class Reception:
             try:
                 return decode(payload, suffix, shop_file, now)
             except Exception as error:
-                structlog.get_logger().exception("decoding failed")
+                log.exception("decoding failed")
                 fault = faults.describe(error)
         return [Rejection(None, None, None, faults.INTERNAL_ERROR, faults.explain(fault))]

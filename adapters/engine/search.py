@@ -12,12 +12,16 @@ from shopwolf.adapters.journal.records import SearchRecord
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.pace import Progress
 
+log = structlog.get_logger()
+
 Complete = Callable[[Problem, Budget, int, Progress | None], Solution]
 
 # Real seconds past its time limit after which a search is given up.
 PATIENCE = 5.0
 _PATIENCE_BY_EFFORT = 600.0
 _POLL = 0.05
+
+OVERRAN = "the search overran its time limit"
 
 
 class Stopped(BaseException):
@@ -74,12 +78,12 @@ class LiveSearch:
             if self._closing.is_set():
                 raise Stopped
             if monotonic() > deadline:
-                raise SearchError("the search overran its time limit")
+                raise SearchError(OVERRAN)
         try:
             self.ended = monotonic() if settings.effort else min(monotonic(), time_is_up)
             return result.result()
         except Exception as error:
-            structlog.get_logger().exception("the search failed")
+            log.exception("the search failed")
             raise SearchError(f"the search failed with {describe(error)}") from error
 
     def _run(self, result: Future[Solution], problem: Problem, budget: Budget, seed: int) -> None:

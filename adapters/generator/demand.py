@@ -11,8 +11,7 @@ from shopwolf.config.errors import InputError
 from shopwolf.config.limits import BATCHES_PER_ORDER
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
-from shopwolf.solver.availability import machine_times
-from shopwolf.solver.model import Problem
+from shopwolf.solver.availability import machine_clocks
 
 MOST_ORDERS = 50_000
 _PILOT_ORDERS = 200
@@ -30,7 +29,7 @@ class Capacity:
 
     def __init__(self, shop: Shop, start: int, end: int) -> None:
         self._shop = shop
-        clocks = machine_times(Problem(shop, (), start, start))
+        clocks = machine_clocks(shop, start, {})
         self._open = {m: max(1, clock.between(start, end)) for m, clock in clocks.items()}
         self._changeover = cache(self._mean_changeover)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from shopwolf.adapters.journal.encoding import encode, unpack
 from shopwolf.adapters.journal.opening import reading
-from shopwolf.adapters.journal.records import Head, load_shop
+from shopwolf.adapters.journal.records import Head, stored_shop
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import format_time
 
@@ -35,7 +35,7 @@ def _lines(connection: sqlite3.Connection) -> Iterator[Line]:
         "SELECT step, time, shop, last_event, state FROM states ORDER BY step LIMIT 1"
     ).fetchone()
     before = Head(*position)
-    shop = _shop(connection, before.shop)
+    shop = stored_shop(connection, before.shop)
     yield {"type": START, "version": version("shopwolf"), "shop": shop, "state": unpack(state)}
     for *position, search in connection.execute(
         "SELECT id, time, shop, last_event, search FROM steps WHERE id > ? ORDER BY id",
@@ -45,16 +45,11 @@ def _lines(connection: sqlite3.Connection) -> Iterator[Line]:
         yield from _events(connection, before.last_event, head.last_event, shop)
         record: Line = {"type": STEP, "time": format_time(head.time, shop.zone)}
         if head.shop != before.shop:
-            shop = _shop(connection, head.shop)
+            shop = stored_shop(connection, head.shop)
             record |= {"type": SHOP, "shop": shop}
         yield record | json.loads(search or "{}")
         before = head
     yield from _events(connection, before.last_event, _NO_END, shop)
-
-
-def _shop(connection: sqlite3.Connection, number: int) -> Shop:
-    (text,) = connection.execute("SELECT shop FROM shops WHERE id = ?", (number,)).fetchone()
-    return load_shop(text)
 
 
 def _events(connection: sqlite3.Connection, after: int, last: int, shop: Shop) -> Iterator[Line]:

@@ -1,10 +1,9 @@
 """The journal of a running daemon. All that belongs together is written in one transaction."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from shopwolf.adapters.journal import opening, retention
 from shopwolf.adapters.journal.database import Database, JournalError
@@ -13,28 +12,13 @@ from shopwolf.adapters.journal.encoding import encode, pack
 from shopwolf.adapters.journal.folder import JOURNAL_FILE, lock_folder
 from shopwolf.adapters.journal.ledger import StoredLedger
 from shopwolf.adapters.journal.outbox import Outbox
-from shopwolf.adapters.journal.records import Entry, Head, SearchRecord
+from shopwolf.adapters.journal.records import Entry, Head, StepRecord
 from shopwolf.adapters.journal.restoring import restore
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon import storage
 from shopwolf.daemon.documents import Receipt
 from shopwolf.daemon.events import Event, dump_event
 from shopwolf.daemon.state import initial
-
-
-class StepRecord(NamedTuple):
-    """A step, encoded beforehand so that its transaction is short.
-
-    `state` and `plan` are packed. `shop` is set if the step changed it.
-    """
-
-    time: int
-    shop: Shop | None
-    search: SearchRecord | None
-    state: bytes
-    plan: bytes | None
-    queues: Mapping[str, bytes]
-    decision: bytes | None
 
 
 class Journal:

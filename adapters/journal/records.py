@@ -1,6 +1,8 @@
 """What the journal holds, as values."""
 
 import json
+import sqlite3
+from collections.abc import Mapping
 from typing import Any, NamedTuple, NotRequired
 
 from typing_extensions import TypedDict
@@ -24,6 +26,21 @@ class SearchRecord(TypedDict):
     fallback: NotRequired[str]
 
 
+class StepRecord(NamedTuple):
+    """A step, encoded beforehand so that its transaction is short.
+
+    `state` and `plan` are packed. `shop` is set if the step changed it.
+    """
+
+    time: int
+    shop: Shop | None
+    search: SearchRecord | None
+    state: bytes
+    plan: bytes | None
+    queues: Mapping[str, bytes]
+    decision: bytes | None
+
+
 class Head(NamedTuple):
     """Where a stored state stands: after which step and event, and under which shop version."""
 
@@ -38,5 +55,6 @@ def load_event(fields: dict[str, Any], shop: Shop) -> Event:
     return MODELS[fields["type"]].model_validate(fields, context=shop)
 
 
-def load_shop(text: str) -> Shop:
+def stored_shop(connection: sqlite3.Connection, number: int) -> Shop:
+    (text,) = connection.execute("SELECT shop FROM shops WHERE id = ?", (number,)).fetchone()
     return Shop.model_validate(json.loads(text))

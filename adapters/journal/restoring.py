@@ -5,7 +5,7 @@ import sqlite3
 from typing import NamedTuple
 
 from shopwolf.adapters.journal.encoding import unpack
-from shopwolf.adapters.journal.records import Entry, Head, load_event, load_shop
+from shopwolf.adapters.journal.records import Entry, Head, load_event, stored_shop
 from shopwolf.daemon import storage
 from shopwolf.daemon.documents import Decision, PlanDocument
 from shopwolf.daemon.state import State
@@ -16,7 +16,6 @@ RECENT_DECISIONS = 200
 class Restored(NamedTuple):
     """`clock` is the latest time that the clock is known to have shown."""
 
-    head: Head
     state: State
     plan: PlanDocument | None
     decisions: list[Decision]
@@ -29,8 +28,7 @@ def restore(connection: sqlite3.Connection) -> Restored:
         "SELECT step, time, shop, last_event, state FROM states ORDER BY step DESC LIMIT 1"
     ).fetchone()
     head = Head(*position)
-    (text,) = connection.execute("SELECT shop FROM shops WHERE id = ?", (head.shop,)).fetchone()
-    shop = load_shop(text)
+    shop = stored_shop(connection, head.shop)
     latest = dict(connection.execute("SELECT name, value FROM latest"))
     decisions = connection.execute(
         "SELECT decision FROM steps WHERE decision IS NOT NULL ORDER BY id DESC LIMIT ?",
@@ -41,7 +39,6 @@ def restore(connection: sqlite3.Connection) -> Restored:
         (head.last_event,),
     )
     return Restored(
-        head=head,
         state=storage.load(unpack(packed), shop),
         plan=unpack(latest["plan"]) if "plan" in latest else None,
         decisions=[json.loads(decision) for (decision,) in reversed(decisions)],

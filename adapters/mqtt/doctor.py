@@ -9,7 +9,7 @@ from shopwolf.adapters.mqtt.client import Session
 from shopwolf.adapters.mqtt.connection import ANSWER_SECONDS, LARGEST_PACKET, Connection, connect
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError
-from shopwolf.adapters.mqtt.probe import ECHO_SECONDS, Outcome, Probe
+from shopwolf.adapters.mqtt.probe import ECHO_SECONDS, Echo, Probe
 from shopwolf.adapters.mqtt.topics import INPUT_ROOTS, Topics
 from shopwolf.config import limits
 from shopwolf.config.shop import ShopFile
@@ -60,11 +60,11 @@ def _inputs(probe: Probe, topics: Topics) -> Generator[Finding, None, list[str]]
             yield Finding("FAIL", pattern, f"may not subscribe: {grant}; check the broker's ACL")
         else:
             probed[topics.named(f"{root}/doctor")] = pattern
-    outcomes = probe.round_trips(dict.fromkeys(probed, b""))
-    for topic, outcome in outcomes.items():
-        if outcome is Outcome.CAME_BACK:
+    echoes = probe.round_trips(dict.fromkeys(probed, b""))
+    for topic, echo in echoes.items():
+        if echo is Echo.CAME_BACK:
             yield Finding("ok", probed[topic], "can be read")
-        elif outcome is Outcome.MAY_NOT_PUBLISH:
+        elif echo is Echo.MAY_NOT_PUBLISH:
             text = "not proven readable: this account may not publish a probe, nor `send` events"
             yield Finding("warn", probed[topic], text)
         else:
@@ -72,7 +72,7 @@ def _inputs(probe: Probe, topics: Topics) -> Generator[Finding, None, list[str]]
             yield Finding(
                 "FAIL", probed[topic], f"silent: the broker's ACL says it may not {rights}"
             )
-    return [topic for topic, outcome in outcomes.items() if outcome is Outcome.CAME_BACK]
+    return [topic for topic, echo in echoes.items() if echo is Echo.CAME_BACK]
 
 
 def _outputs(probe: Probe, topics: Topics, shop: ShopFile, token: str) -> Iterator[Finding]:
@@ -86,12 +86,12 @@ def _outputs(probe: Probe, topics: Topics, shop: ShopFile, token: str) -> Iterat
     for topic in (*retained, decisions, receipts):
         probe.connection.subscribe(topic)
     receipt = {"id": token, "status": "rejected", "reason": "probe", "message": "shopwolf doctor"}
-    outcomes = probe.round_trips({receipts: json.dumps(receipt).encode(), decisions: b""})
-    outcomes |= probe.round_trips({topic: probe.repeat_of(topic) for topic in retained})
-    for topic, outcome in outcomes.items():
-        if outcome is Outcome.MAY_NOT_PUBLISH:
+    echoes = probe.round_trips({receipts: json.dumps(receipt).encode(), decisions: b""})
+    echoes |= probe.round_trips({topic: probe.repeat_of(topic) for topic in retained})
+    for topic, echo in echoes.items():
+        if echo is Echo.MAY_NOT_PUBLISH:
             yield Finding("FAIL", topic, "may not publish; check the broker's ACL")
-        elif outcome is Outcome.CAME_BACK or probe.connection.version_5:
+        elif echo is Echo.CAME_BACK or probe.connection.version_5:
             yield Finding("ok", topic, "can be written")
         else:
             yield Finding("FAIL", topic, "silent: the ACL forbids publishing, or reading the probe")

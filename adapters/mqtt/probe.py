@@ -11,7 +11,7 @@ from shopwolf.config import limits
 ECHO_SECONDS = 2
 
 
-class Outcome(Enum):
+class Echo(Enum):
     CAME_BACK = auto()
     MAY_NOT_PUBLISH = auto()
     SILENT = auto()
@@ -50,13 +50,13 @@ class Probe:
             raise BusError(f"the broker did not confirm a message on {topic}")
         return not connection.confirmations.popleft().reason.is_failure
 
-    def round_trips(self, payloads: dict[str, bytes]) -> dict[str, Outcome]:
+    def round_trips(self, payloads: dict[str, bytes]) -> dict[str, Echo]:
         """Publish on each of these subscribed topics, and see what comes back."""
         taken = [topic for topic, payload in payloads.items() if self.publish(topic, payload)]
         self.connection.wait(lambda: all(map(self.heard, taken)), ECHO_SECONDS)
-        outcomes = dict.fromkeys(payloads, Outcome.MAY_NOT_PUBLISH)
-        return outcomes | {
-            topic: Outcome.CAME_BACK if self.heard(topic) else Outcome.SILENT for topic in taken
+        echoes = dict.fromkeys(payloads, Echo.MAY_NOT_PUBLISH)
+        return echoes | {
+            topic: Echo.CAME_BACK if self.heard(topic) else Echo.SILENT for topic in taken
         }
 
     def _listen(self) -> list[MQTTMessage]:

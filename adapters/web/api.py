@@ -22,7 +22,7 @@ from shopwolf.daemon.receipts import RefusalError
 
 OPEN_QUOTES = 16
 
-_log = structlog.get_logger()
+log = structlog.get_logger()
 _TABLES = {
     "csv": (plan_csv, "text/csv"),
     "xlsx": (plan_xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
@@ -68,7 +68,7 @@ class Api:
         try:
             receipts = await run_in_threadpool(self._engine.receive, body, None)
         except JournalError as error:
-            _log.error("events posted over HTTP were not stored", cause=str(error))
+            log.error("events posted over HTTP were not stored", cause=str(error))
             raise HTTPException(503, "the journal cannot be written; send this again") from error
         if len(body) > MESSAGE_BYTES:
             return json_response(receipts, 413)

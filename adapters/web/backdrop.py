@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from shopwolf.adapters.timeline import closed_hours
+from shopwolf.adapters.plans.timeline import closed_hours
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY
 

@@ -10,7 +10,7 @@ from starlette.responses import Response
 
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.engine.snapshot import Snapshot
-from shopwolf.adapters.timeline import plan_span
+from shopwolf.adapters.plans.timeline import plan_span
 from shopwolf.adapters.web.access import Access
 from shopwolf.adapters.web.api import json_response
 from shopwolf.adapters.web.backdrop import MARGIN, backdrop

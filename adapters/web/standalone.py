@@ -6,7 +6,7 @@ from base64 import b64encode
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from shopwolf.adapters.timeline import plan_span
+from shopwolf.adapters.plans.timeline import plan_span
 from shopwolf.adapters.web.assets import assets
 from shopwolf.adapters.web.backdrop import backdrop
 from shopwolf.config.shop import Shop

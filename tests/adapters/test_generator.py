@@ -6,7 +6,7 @@ import pytest
 
 from shopwolf.adapters.generator.logs import generate
 from shopwolf.adapters.generator.scenario import Scenario
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.config import sample
 from shopwolf.config.errors import InputError

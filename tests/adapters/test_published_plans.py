@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.times import HOUR, MINUTE
 from shopwolf.daemon.events import Rejection
 from shopwolf.daemon.reading import read_events

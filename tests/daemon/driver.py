@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.times import HOUR, format_time
 from shopwolf.daemon import intake, storage
 from shopwolf.daemon.ledger import MemoryLedger

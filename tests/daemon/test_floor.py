@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.daemon.cycles import PUSHES_IN_SILENCE, next_wake
 from shopwolf.daemon.views import machine_queues, order_states
 from tests.daemon.driver import (

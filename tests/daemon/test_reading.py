@@ -95,6 +95,7 @@ def test_a_bad_value_is_rejected_by_its_field(field, value):
         ("text", "malformed"),
         ({"order": "a"}, "missing_field"),
         ({"type": "order.expedited", "order": "a"}, "missing_field"),
+        (ORDER | {"quantity": "as required"}, "invalid_field"),
         ({"type": ["order.inserted"]}, "unknown_type"),
         (ORDER | {"due": "2026-03-02", "due_in": 1}, "invalid_field"),
         ({"specversion": "1.0", "type": "order.inserted", "data": "{"}, "malformed"),

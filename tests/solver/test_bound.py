@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 
 from shopwolf.config.times import HOUR
-from shopwolf.solver.availability import is_lost, machine_times
+from shopwolf.solver.availability import clocks_of, lost_machines
 from shopwolf.solver.bound import makespan_bound
 from shopwolf.solver.model import Order, Outage
 from shopwolf.solver.remaining import busy_until, open_batches
@@ -15,7 +15,7 @@ from tests.support.shops import at, make_shop
 
 def least_makespan(case):
     """Tries every sequence and every machine."""
-    shop, clocks, batches = case.shop, machine_times(case), open_batches(case)
+    shop, clocks, batches = case.shop, clocks_of(case), open_batches(case)
     routes = [list(batch.times.items()) for batch in batches]
     machines = list(shop.stage_of)
 
@@ -30,7 +30,7 @@ def least_makespan(case):
             for machine, time in (
                 routes[index][step][1].items() if step < len(routes[index]) else ()
             ):
-                if is_lost(case, machine):
+                if machine in lost_machines(case):
                     continue
                 slot = machines.index(machine)
                 (free, last), clock = states[slot], clocks[machine]

@@ -23,6 +23,12 @@ def test_no_orders_give_an_empty_plan():
     assert solve(SHOP, [], at(0)).operations == ()
 
 
+@pytest.mark.parametrize("priority", [None, "high", float("nan")])
+def test_a_priority_that_is_no_number_is_named(priority):
+    with pytest.raises(InputError, match=f"order a: priority {priority!r} is not a finite number"):
+        solve(SHOP, [Order("a", "A", (1,), priority=priority)], at(0))
+
+
 def test_every_bad_order_is_named_with_its_cause():
     orders = [Order("a", "Z", (1,)), Order("a", "A", 80), Order("c", "A", (0,), 1.5, priority=-1)]
     with pytest.raises(InputError) as raised:

@@ -5,7 +5,7 @@ from random import Random
 
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY, HOUR, MINUTE
-from shopwolf.solver.availability import is_lost, machine_times
+from shopwolf.solver.availability import clocks_of, lost_machines
 from shopwolf.solver.model import Order, Outage, Problem
 from shopwolf.solver.shift import fallback
 from tests.support.shops import MONDAY
@@ -170,7 +170,7 @@ def _break_down(rng, problem):
         return problem
     outage = Outage(now, now + rng.randint(1, 20 * HOUR))
     broken = replace(problem, outages={**problem.outages, machine: (outage,)})
-    before, after = machine_times(problem)[machine], machine_times(broken)[machine]
+    before, after = clocks_of(problem)[machine], clocks_of(broken)[machine]
     started = tuple(
         op._replace(end=after.advance(now, before.between(now, op.end)))
         if op.machine == machine and op.end > now
@@ -189,4 +189,4 @@ def _lose(rng, problem):
 
 def _has_machines(problem, order):
     route = problem.shop.routes[order.product]
-    return all(any(not is_lost(problem, m) for m in visit.piece_times) for visit in route)
+    return all(visit.piece_times.keys() - lost_machines(problem) for visit in route)

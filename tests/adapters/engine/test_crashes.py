@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from tests.adapters.engine.simulation import CRASH_POINTS, Simulation
 from tests.support.engines import exported, repeat
 

@@ -6,7 +6,7 @@ import pytest
 
 from shopwolf.adapters.engine import decider, reception, search
 from shopwolf.adapters.journal.database import JournalError
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.daemon import intake
 from shopwolf.solver import modes
 from tests.support.engines import (

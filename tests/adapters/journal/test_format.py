@@ -8,7 +8,7 @@ import pytest
 from shopwolf.adapters.journal import opening
 from shopwolf.adapters.journal.folder import JOURNAL_FILE
 from shopwolf.adapters.journal.schema import MIGRATIONS
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.errors import InputError
 from shopwolf.daemon.views import plan_document
 from tests.adapters.journal.make_sample import FIRST_ORDERS, SAMPLES, SETTINGS

@@ -5,7 +5,7 @@ from urllib.error import HTTPError
 import pytest
 
 from shopwolf.adapters.journal.database import JournalError
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.adapters.wiring import DaemonError
 from tests.adapters.mqtt.plant import PREFIX, has_orders, logged, order, running, write_shop
 from tests.support.broker import wait_until

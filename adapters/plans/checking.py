@@ -6,13 +6,13 @@ Only operations marked `reported` are taken as they are, since the floor outrank
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence, Set
 
-from shopwolf.adapters.planfile import ListedOrder, ListedPlan, read_plan
+from shopwolf.adapters.plans.reading import ListedOrder, ListedPlan, read_plan
 from shopwolf.config.limits import CLOSED_ORDERS_IN_PLAN, ORDER_WORK_HOURS
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time
-from shopwolf.solver.availability import machine_times
+from shopwolf.solver.availability import machine_clocks
 from shopwolf.solver.checker import doubled, missing
-from shopwolf.solver.model import Operation, Order, Outage, Problem
+from shopwolf.solver.model import Operation, Order, Outage
 from shopwolf.solver.rules import Rules, describe
 
 _WHOLLY_PLACED = ("planned", "running", "finished")
@@ -109,7 +109,7 @@ def _rules(
         {o.order: Order(o.order, o.product, (), release=o.release or 0) for o in plan.orders},
         plan.time,
         facts,
-        machine_times(Problem(shop, (), since, since, outages=outages)),
+        machine_clocks(shop, since, outages),
         outages,
         whole_from=whole_from,
     )

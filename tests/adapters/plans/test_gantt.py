@@ -2,8 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from shopwolf.adapters.gantt import render_svg
-from shopwolf.adapters.timeline import closed_hours, instant
+from shopwolf.adapters.plans.gantt import render_svg
+from shopwolf.adapters.plans.timeline import closed_hours, instant
 from shopwolf.config.times import HOUR, format_time
 from tests.support.shops import at, make_shop
 

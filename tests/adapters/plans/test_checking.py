@@ -2,7 +2,7 @@ from copy import deepcopy
 
 import pytest
 
-from shopwolf.adapters.plancheck import plan_violations
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.errors import InputError
 from shopwolf.config.times import format_time
 from tests.support.line import changeover, line

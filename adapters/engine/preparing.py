@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from shopwolf.adapters.journal.encoding import encode, pack
-from shopwolf.adapters.journal.journal import StepRecord
-from shopwolf.adapters.journal.records import SearchRecord
+from shopwolf.adapters.journal.records import SearchRecord, StepRecord
 from shopwolf.daemon import storage
 from shopwolf.daemon.documents import QueueDocument
 from shopwolf.daemon.state import State
@@ -15,7 +14,7 @@ from shopwolf.daemon.views import machine_queues
 Queues = Mapping[str, QueueDocument]
 
 
-class Outcome(NamedTuple):
+class PreparedStep(NamedTuple):
     """`queues` are those of every machine after the step."""
 
     step: Step
@@ -23,7 +22,7 @@ class Outcome(NamedTuple):
     queues: Queues
 
 
-def prepare(before: State, queues: Queues, step: Step, search: SearchRecord | None) -> Outcome:
+def prepare(before: State, queues: Queues, step: Step, search: SearchRecord | None) -> PreparedStep:
     state = step.state
     new_queues = queues if step.plan is None else machine_queues(state, step.plan)
     record = StepRecord(
@@ -35,7 +34,7 @@ def prepare(before: State, queues: Queues, step: Step, search: SearchRecord | No
         queues=_changes(queues, new_queues),
         decision=encode(step.decisions[0]) if step.decisions else None,
     )
-    return Outcome(step, record, new_queues)
+    return PreparedStep(step, record, new_queues)
 
 
 def _changes(before: Queues, after: Queues) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from html import escape
 from statistics import median
 
-from shopwolf.adapters.timeline import closed_hours, instant, plan_span
+from shopwolf.adapters.plans.timeline import closed_hours, instant, plan_span
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY, HOUR
 from shopwolf.daemon.documents import OperationDocument, PlanDocument
