@@ -1,6 +1,5 @@
 """`shopwolf compare`: replays a log under several policies, thresholds and seeds."""
 
-import math
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -9,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, get_args
 
 from typer import Argument, Option
 
-from shopwolf.adapters.cli.options import Effort, ShopPath, warm_up
-from shopwolf.adapters.cli.outputs import check_output
+from shopwolf.adapters.cli.options import Effort, ShopPath, read_ratio, warm_up
+from shopwolf.adapters.cli.outputs import check_outputs, is_piped, shop_inputs, summary_stream
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,23 +39,25 @@ def command(
     from shopwolf.adapters.files.text import write_file
     from shopwolf.adapters.replay.lines import read_lines
 
-    model = without_secrets(load_shop(shop, {"solver": {"effort": effort}}))
+    shop_file = load_shop(shop, {"solver": {"effort": effort}})
+    check_outputs([out], [log, *shop_inputs(shop, shop_file)])
+    model = without_secrets(shop_file)
     runs = runs_of(
         _policies(policy),
         _thresholds(threshold, model.policy.threshold),
         [(model.solver.seed + offset) % 2**63 for offset in range(seeds)],
     )
     lines = list(read_lines(log))
-    check_output(out, shop, log)
     if scheduler is None:
         warm_up(model)
         outcomes = spread.locally(runs, model, lines, jobs or os.cpu_count() or 1)
     else:
         outcomes = spread.on_cluster(runs, model, lines, scheduler)
     rows = figures.rows_of(_collect(runs, outcomes, log))
-    print(f"{figures.table(rows)}\n\n{figures.verdict(rows)}")
+    print(f"{figures.table(rows)}\n\n{figures.verdict(rows)}", file=summary_stream(out))
     write_file(out, report.render(rows, log.name))
-    print(f"Wrote {out}.", file=sys.stderr)
+    if not is_piped(out):
+        print(f"Wrote {out}.", file=sys.stderr)
 
 
 def _items(given: Sequence[str] | None) -> list[str]:
@@ -73,14 +74,7 @@ def _policies(given: Sequence[str] | None) -> "list[PolicyName]":
 
 
 def _thresholds(given: Sequence[str] | None, own: float) -> list[float]:
-    values = []
-    for item in _items(given):
-        try:
-            values.append(float(item))
-        except ValueError:
-            values.append(math.nan)
-        if not 0 <= values[-1] < math.inf:
-            raise InputError(f"--threshold: {item!r} is not a ratio from 0 up, such as 1.5")
+    values = [read_ratio("--threshold", item) for item in _items(given)]
     return values or [own / 2, own, own * 2]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from shopwolf.adapters.cli.options import warm_up
+from shopwolf.adapters.cli.options import read_seconds, warm_up
 from shopwolf.config.errors import InputError
 
 FASTEST = 1_000_000
@@ -26,7 +26,9 @@ def command(
     """Run the real daemon and an embedded broker on a synthetic gear shop, with a fast clock."""
     if speed is not None and not 0 < speed <= FASTEST:
         raise InputError(f"--speed: {speed:g} is not above 0 and up to {FASTEST}")
-    seconds = None if duration is None else _seconds(duration)
+    seconds = None if duration is None else read_seconds("--duration", duration)
+    if seconds == 0:
+        raise InputError("--duration: must be more than 0")
     from shopwolf.adapters.demo import session
     from shopwolf.adapters.wiring import DaemonError
 
@@ -35,15 +37,3 @@ def command(
         session.run(speed, seconds, stay, http)
     except DaemonError as error:
         raise SystemExit(f"error: {error}") from error
-
-
-def _seconds(duration: str) -> float:
-    from shopwolf.config.times import parse_seconds
-
-    try:
-        seconds = float(parse_seconds(duration, unit=1))
-    except ValueError as error:
-        raise InputError(f"--duration: {error}") from error
-    if not seconds:
-        raise InputError("--duration: must be more than 0")
-    return seconds

@@ -1,12 +1,15 @@
 """`shopwolf export`."""
 
 import sys
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from shopwolf.adapters.cli.journals import find_journal
+from shopwolf.adapters.cli.outputs import check_outputs, is_piped, shop_inputs
 from shopwolf.config.errors import InputError
 
 Source = Annotated[
@@ -25,12 +28,14 @@ def command(shop: Source = None, state: State = None, out: Out = None) -> None:
     from shopwolf.adapters.files.text import write_file
     from shopwolf.adapters.journal.export import export
 
-    journal = _find_journal(state or shop)
-    if out and out.resolve().parent == journal.resolve().parent and journal.name in out.name:
-        raise InputError(f"{out}: would overwrite the journal")
+    source = state or shop
+    if source is None:
+        raise InputError("name the shop file, or the state folder with --state")
+    journal = find_journal(source)
+    check_outputs([out], _inputs(shop, journal))
     lines = export(journal)
     first = next(lines)  # A journal that is refused must not cost an earlier export.
-    if out is None:
+    if out is None or is_piped(out):
         sys.stdout.buffer.writelines(chain([first], lines))
         return
     write_file(out, first)
@@ -38,14 +43,12 @@ def command(shop: Source = None, state: State = None, out: Out = None) -> None:
         file.writelines(lines)
 
 
-def _find_journal(source: Path | None) -> Path:
-    from shopwolf.adapters.journal.folder import JOURNAL_FILE, default_folder
+def _inputs(shop: Path | None, journal: Path) -> list[Path]:
+    from shopwolf.adapters.files.shopfile import load_shop
 
-    if source is None:
-        raise InputError("name the shop file, or the state folder with --state")
-    if source.is_file() and source.suffix == ".db":
-        return source
-    folder = default_folder(source) if source.is_file() else source
-    if not (folder / JOURNAL_FILE).is_file():
-        raise InputError(f"{folder}: holds no {JOURNAL_FILE}; name the state folder with --state")
-    return folder / JOURNAL_FILE
+    files = [journal.with_name(journal.name + ending) for ending in ("", "-wal", "-shm")]
+    if shop is None or shop == journal or not shop.is_file():
+        return files
+    with suppress(InputError):  # The history does not depend on today's shop file being valid.
+        files += shop_inputs(shop, load_shop(shop))
+    return [shop, *files]

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from shopwolf.adapters.cli.options import ShopPath
-from shopwolf.adapters.cli.outputs import check_output
+from shopwolf.adapters.cli.options import ShopPath, read_ratio
+from shopwolf.adapters.cli.outputs import check_outputs, is_piped, shop_inputs
 from shopwolf.config.errors import InputError
 
 _HIGHEST_LOAD = 2
@@ -22,7 +22,7 @@ def command(
         typer.Option(help="Weekly order books with rush orders between, or steady arrivals."),
     ] = "weekly",
     weeks: Annotated[int, typer.Option(min=1, max=520, help="How long orders arrive.")] = 4,
-    load: Annotated[float, typer.Option(help="The bottleneck's load, as a ratio.")] = 0.85,
+    load: Annotated[str, typer.Option(metavar="RATIO", help="The bottleneck's load.")] = "0.85",
     orders: Annotated[
         int | None, typer.Option(min=1, help="How many orders; by default the load decides.")
     ] = None,
@@ -36,18 +36,20 @@ def command(
     from shopwolf.adapters.generator.scenario import Scenario
     from shopwolf.config.times import parse_time
 
-    if not 0 < load <= _HIGHEST_LOAD:
-        raise InputError(f"--load: {load:g} is not a ratio up to {_HIGHEST_LOAD}, such as 0.85")
-    model = load_shop(shop).shop
+    ratio = read_ratio("--load", load)
+    if not 0 < ratio <= _HIGHEST_LOAD:
+        raise InputError(f"--load: {load} is not a ratio up to {_HIGHEST_LOAD}, such as 0.85")
+    shop_file = load_shop(shop)
+    check_outputs([out], shop_inputs(shop, shop_file))
+    model = shop_file.shop
     try:
         first_week = parse_time(start, model.zone, date_order=model.date_order)
     except ValueError as error:
         raise InputError(f"--start: {error}") from error
-    events = generate(model, Scenario(kind, weeks, load, orders, seed, first_week))
+    events = generate(model, Scenario(kind, weeks, ratio, orders, seed, first_week))
     text = "".join(json.dumps(event) + "\n" for event in events)
-    if out is None:
+    if out is None or is_piped(out):
         sys.stdout.write(text)
         return
-    check_output(out, shop)
     write_file(out, text)
     print(f"Wrote {len(events)} synthetic events to {out}.", file=sys.stderr)

@@ -4,6 +4,7 @@ The flags are plain text and numbers here. The shop file's models check them, so
 variable and a key are refused in the same words.
 """
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
     from shopwolf.config.shop import Shop
@@ -24,7 +27,7 @@ Effort = Annotated[
     int | None, Option("--effort", metavar="N", help="Budget in plans evaluated; repeatable.")
 ]
 TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="SECONDS", help="Budget in search time.")
+    str | None, Option("--time-limit", metavar="SECONDS", help="Budget in search time.")
 ]
 
 
@@ -34,12 +37,34 @@ def solver_overrides(
     seed: int | None,
     threads: int | None,
     effort: int | None,
-    time_limit: float | None,
+    time_limit: str | None,
 ) -> dict[str, dict[str, Any]]:
     """The solver's flags as overrides for `load_shop`."""
     flags = {"profile": profile, "goal": goal, "seed": seed, "threads": threads, "effort": effort}
-    flags["time_limit"] = None if time_limit is None else f"{time_limit:f}s"
+    if time_limit is not None:
+        flags["time_limit"] = f"{read_seconds('--time-limit', time_limit):f}s"
     return {"solver": {key: value for key, value in flags.items() if value is not None}}
+
+
+def read_seconds(flag: str, text: str) -> float:
+    """A real duration: bare seconds, or with its unit as in the shop file."""
+    from shopwolf.config.times import parse_seconds
+
+    try:
+        return float(parse_seconds(text, unit=1))
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from error
+
+
+def read_ratio(flag: str, text: str) -> float:
+    """A ratio, or a percentage as decisions and reports show it."""
+    try:
+        ratio = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        ratio = math.nan
+    if not 0 <= ratio < math.inf:
+        raise InputError(f"{flag}: {text!r} is not a ratio from 0 up, such as 0.85 or 85%")
+    return ratio
 
 
 def warm_up(shop: "Shop") -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from shopwolf.adapters.cli import options
+from shopwolf.adapters.cli.journals import find_journal
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,15 +44,12 @@ def command(
     print(json.dumps(answer, ensure_ascii=False) if as_json else describe_quote(answer))
 
 
-def _from_journal(folder: Path, request: object) -> "Quote":
-    from shopwolf.adapters.journal.folder import JOURNAL_FILE
+def _from_journal(source: Path, request: object) -> "Quote":
     from shopwolf.adapters.journal.opening import reading
     from shopwolf.adapters.journal.restoring import restore
     from shopwolf.daemon.quote import quote
 
-    if not (folder / JOURNAL_FILE).is_file():
-        raise InputError(f"{folder}: holds no {JOURNAL_FILE}")
-    with reading(folder / JOURNAL_FILE) as connection:
+    with reading(find_journal(source)) as connection:
         state = restore(connection).state
     options.warm_up(state.shop)
     return quote(state, request, int(time.time()))

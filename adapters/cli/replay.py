@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from shopwolf.adapters.cli import options
+from shopwolf.adapters.cli.outputs import check_outputs, is_piped, shop_inputs, summary_stream
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,13 +51,13 @@ def command(
     from shopwolf.adapters.replay.lines import read_lines
     from shopwolf.adapters.replay.run import Replay
 
-    _check_places(log, out, expect, board)
     flags = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
     shop_file = load_shop(shop, flags | ({"policy": {"name": policy}} if policy else {}))
+    _check_places([log, *shop_inputs(shop, shop_file)], out, expect, board)
     replay = Replay(
         shop_file,
         read_lines(log),
-        time_limit=time_limit,
+        time_limit=None if time_limit is None else shop_file.solver.time_limit,
         repeat=True,
         insisted=flags["solver"].keys(),
         warn=lambda text: print(f"warning: {log}: {text}", file=sys.stderr),
@@ -71,26 +73,30 @@ def command(
         if board:
             output.write_board(replay.shop, Path(place), fronts, board)
         difference = expecting.first_difference(expect, Path(place)) if expect else None
+    say = partial(print, file=summary_stream(board))
     if difference:
-        print(f"The results differ from {expect}, first in {difference}")
+        say(f"The results differ from {expect}, first in {difference}")
         raise Exit(1)
-    print(_report(replay.summary()))
+    say(_report(replay.summary()))
     if replay.repeats:
-        print("This repeats the live run, with the shop files and settings that it had.")
+        say("This repeats the live run, with the shop files and settings that it had.")
     if expect:
-        print(f"The results equal those in {expect}.")
+        say(f"The results equal those in {expect}.")
 
 
-def _check_places(log: Path, out: Path | None, expect: Path | None, board: Path | None) -> None:
+def _check_places(
+    inputs: list[Path], out: Path | None, expect: Path | None, board: Path | None
+) -> None:
     from shopwolf.adapters.replay import expecting, output
 
-    if not (out or expect or board):
-        raise InputError("--out: is required, unless --expect or --board is given")
+    def results(folder: Path | None) -> list[Path]:
+        return [folder / name for name in (*output.STREAMS, output.SUMMARY)] if folder else []
+
+    if out and (is_piped(out) or out.is_file()):
+        raise InputError(f"--out: {out} is not a folder, and the results are several files")
     if out and expect and out.resolve() == expect.resolve():
         raise InputError("--out: would overwrite the results that --expect names")
-    written = [out / name for name in (*output.STREAMS, output.SUMMARY)] if out else []
-    if any(path and path.resolve() == log.resolve() for path in (*written, board)):
-        raise InputError(f"{log}: the results would overwrite it")
+    check_outputs([*results(out), board], [*inputs, *results(expect)])
     if expect:
         expecting.check_expected(expect)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shopwolf.adapters.cli.bus_options import Broker, Prefix, bus_overrides, bus_settings
+from shopwolf.adapters.cli.options import read_seconds
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,9 +24,8 @@ def command(
     broker: Broker = None,
     prefix: Prefix = None,
     timeout: Annotated[
-        float,
-        typer.Option(metavar="SECONDS", min=0, help="Give up after so long without a receipt."),
-    ] = 30,
+        str, typer.Option(metavar="SECONDS", help="Give up after so long without a receipt.")
+    ] = "30",
 ) -> None:
     """Publish events, repeat each until it has a receipt, and print the receipts.
 
@@ -39,10 +39,11 @@ def command(
     from shopwolf.adapters.mqtt.drafts import draft_events
     from shopwolf.adapters.mqtt.faults import BusError
 
+    patience = read_seconds("--timeout", timeout)
     path = Path(words.pop(0)) if words[0].lower().endswith(".toml") else None
     shop = load_shop(path, bus_overrides(broker, prefix)) if path else None
     events = draft_events(words, shop)
-    sender = _sender(path, shop, broker, prefix, timeout)
+    sender = _sender(path, shop, broker, prefix, patience)
     statuses: Counter[str] = Counter()
     try:
         for receipt in sender.send(events):

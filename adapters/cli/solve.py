@@ -1,7 +1,6 @@
 """`shopwolf solve`: one plan for a file of orders."""
 
 import json
-import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from shopwolf.adapters.cli import options
-from shopwolf.adapters.files.text import STANDARD_INPUT, STANDARD_OUTPUT, write_file
+from shopwolf.adapters.cli.outputs import check_outputs, shop_inputs, summary_stream
+from shopwolf.adapters.files.text import write_file
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,15 +44,15 @@ def command(
 
     flags = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
     shop_file = load_shop(shop, flags)
-    _check_outputs([shop, orders, shop_file.times_file], out, front, gantt)
+    _check_endings(out, gantt)
+    check_outputs([out, front, gantt], [orders, *shop_inputs(shop, shop_file)])
     now = _start_time(start, shop_file)
     events = admitted(read_orders(orders, shop_file, now), shop_file.shop, now, str(orders))
     options.warm_up(shop_file)
     with options.progress_bar("Searching") as report:
         state = first_plan(events, shop_file.shop, now, report, str(orders))
     _write(state, out, front, gantt)
-    piped = STANDARD_OUTPUT in map(str, (out, front, gantt))
-    print(summarise(plan_document(state)), file=sys.stderr if piped else sys.stdout)
+    print(summarise(plan_document(state)), file=summary_stream(out, front, gantt))
 
 
 def _start_time(start: str | None, shop: "Shop") -> int:
@@ -66,21 +66,14 @@ def _start_time(start: str | None, shop: "Shop") -> int:
         raise InputError(f"--start: {error}") from None
 
 
-def _check_outputs(
-    inputs: list[Path | None], out: Path | None, front: Path | None, gantt: Path | None
-) -> None:
-    """Before the search, so that a slip costs neither its time nor an input file."""
+def _check_endings(out: Path | None, gantt: Path | None) -> None:
+    """Before the search, so that a slip does not cost its time."""
     from shopwolf.adapters.files.plans import plan_format
 
     if out is not None:
         plan_format(out)
     if gantt is not None and gantt.suffix.lower() not in ("", ".svg"):
         raise InputError(f"{gantt}: the Gantt chart is written as .svg")
-    taken = {path.resolve() for path in inputs if path and str(path) != STANDARD_INPUT}
-    for path in filter(None, (out, front, gantt)):
-        if path.resolve() in taken:
-            raise InputError(f"{path}: would overwrite another file of this command")
-        taken.add(path.resolve())
 
 
 def _write(state: "State", out: Path | None, front: Path | None, gantt: Path | None) -> None:

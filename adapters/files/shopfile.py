@@ -17,11 +17,12 @@ from shopwolf.config.shop import ShopFile
 from shopwolf.config.sources import TableSettings
 from shopwolf.config.values import trim
 
+_DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".json", ".jsonl")
+
 
 def load_shop(path: Path, overrides: Mapping[str, Any] | None = None) -> ShopFile:
     """Read a shop file. `overrides` is nested like the file, and None in it means "not given"."""
-    text = read_text(path)
-    data = parse_toml(text, str(path))
+    text, data = _read_toml(path)
     for table in (data, data.get("mqtt"), data.get("http")):
         if isinstance(table, dict):
             _anchor_paths(table, path.parent)
@@ -40,6 +41,16 @@ def load_shop(path: Path, overrides: Mapping[str, Any] | None = None) -> ShopFil
     if problems:
         raise InputError(*problems)
     return shop
+
+
+def _read_toml(path: Path) -> tuple[str, dict[str, Any]]:
+    try:
+        text = read_text(path)
+        return text, parse_toml(text, str(path))
+    except InputError as error:
+        if path.suffix.lower() in _DATA_ENDINGS:
+            raise InputError(f"{path}: is not a shop file; name the .toml file first") from error
+        raise
 
 
 def _anchor_paths(table: dict[str, Any], folder: Path) -> None:

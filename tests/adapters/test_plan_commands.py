@@ -74,14 +74,14 @@ def test_a_log_without_due_dates_or_movement_can_be_compared(shopwolf):
         ("check shop.toml shop.toml", "shop.toml: line 2: not a plan as JSON"),
         ("check shop.toml absent.json", "absent.json"),
         ("generate shop.toml --load 85", "--load: 85 is not a ratio"),
-        ("generate shop.toml --load nan", "--load: nan is not a ratio"),
+        ("generate shop.toml --load nan", "--load: 'nan' is not a ratio"),
         ("generate shop.toml --start soon", "--start: "),
-        ("generate shop.toml --out shop.toml", "--out: shop.toml is"),
+        ("generate shop.toml --out shop.toml", "shop.toml: would overwrite"),
         ("compare shop.toml absent.jsonl", "absent.jsonl"),
         ("compare shop.toml shop.toml --jobs 1", "holds no event that this shop accepts"),
         ("compare shop.toml log.jsonl --policy wild", "--policy: 'wild' is not one of"),
         ("compare shop.toml log.jsonl --threshold 1,x", "--threshold: 'x' is not a ratio"),
-        ("compare shop.toml log.jsonl --out log.jsonl", "--out: log.jsonl is"),
+        ("compare shop.toml log.jsonl --out log.jsonl", "log.jsonl: would overwrite"),
     ],
 )
 def test_bad_input_is_named_with_exit_code_2(shopwolf, arguments, message):

@@ -79,3 +79,9 @@ def test_a_bad_flag_exits_2_and_costs_no_file(solve, flags, cause):
     assert outcome.code == 2
     assert cause in outcome.err
     assert Path("orders.csv").read_text(encoding="utf-8") == ORDERS
+
+
+def test_swapped_arguments_are_explained(solve, shopwolf):
+    assert solve().code == 0
+    done = shopwolf("solve", "orders.csv", "shop.toml")
+    assert done == (2, "", "error: orders.csv: is not a shop file; name the .toml file first\n")

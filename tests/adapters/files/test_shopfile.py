@@ -22,7 +22,7 @@ def test_flags_override_the_environment_which_overrides_the_file(tmp_path, monke
 
 
 def test_a_time_limit_flag_replaces_the_effort_of_the_file(tmp_path):
-    flags = solver_overrides(None, None, None, None, None, 0.5)
+    flags = solver_overrides(None, None, None, None, None, "0.5")
     solver = load_shop(saved(tmp_path, f"{SHOP}[solver]\neffort = 10"), flags).solver
     assert (solver.effort, solver.time_limit) == (None, 0.5)
 

@@ -49,6 +49,13 @@ def test_a_log_in_a_windows_code_page_keeps_its_accents(shopwolf):
     assert '"order":"Räder"' in contents("a")["plans.jsonl"].decode()
 
 
+def test_without_out_only_the_summary_is_given(shopwolf):
+    done = shopwolf(*REPLAY)
+    assert done.code == 0
+    assert "5 accepted" in done.out
+    assert sorted(path.name for path in Path().iterdir()) == ["log.jsonl", "shop.toml"]
+
+
 def test_an_empty_log_gives_empty_results_and_says_so(shopwolf):
     Path("log.jsonl").write_text("\n")
     done = shopwolf(*REPLAY, "--out", "a", "--board", "board.html")
@@ -102,14 +109,15 @@ def test_the_board_holds_every_revision_and_the_fronts(shopwolf):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (REPLAY, "--out: is required"),
+        ((*REPLAY, "--out", "-"), "is not a folder"),
         (("replay", "shop.toml", "none.jsonl", "--out", "a"), "none.jsonl: cannot be read"),
         (("replay", "shop.toml", "shop.toml", "--out", "a"), "no line is an event"),
-        ((*REPLAY, "--out", "shop.toml"), "cannot be written"),
-        ((*REPLAY, "--board", "log.jsonl"), "would overwrite it"),
+        ((*REPLAY, "--out", "shop.toml"), "is not a folder"),
+        ((*REPLAY, "--board", "log.jsonl"), "would overwrite"),
         ((*REPLAY, "--out", "a", "--expect", "a"), "would overwrite"),
         ((*REPLAY, "--expect", "."), "is not the output of a replay"),
         ((*REPLAY, "--out", "a", "--policy", "never"), "policy.name"),
+        (("export", "shpo.toml"), "shpo.toml: no such file"),
         (("export",), "name the shop file"),
         (("export", "shop.toml"), "shop.state: holds no journal.db"),
     ],
