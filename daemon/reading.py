@@ -85,11 +85,15 @@ def _is_missing(problem: Mapping[str, Any]) -> bool:
     return problem["type"] == "missing" or (not problem["loc"] and "is required" in problem["msg"])
 
 
-def _describe(problem: Mapping[str, Any]) -> str:
-    text = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+def cause(problem: Mapping[str, Any]) -> str:
+    """One of pydantic's errors, in words that read on from the field's name."""
     if problem["type"] == "missing":
-        text = "is required"
-    return f"{problem['loc'][0]}: {text}" if problem["loc"] else str(text)
+        return "is required"
+    return str(problem["msg"]).removeprefix("Value error, ").removeprefix("Input ")
+
+
+def _describe(problem: Mapping[str, Any]) -> str:
+    return f"{problem['loc'][0]}: {cause(problem)}" if problem["loc"] else cause(problem)
 
 
 def _rejection(message: dict[str, Any], kind: str | None, reason: str, why: str) -> Rejection:

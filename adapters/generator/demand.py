@@ -39,14 +39,14 @@ class Capacity:
         Batches with the fewest machines to choose from go first, each where it leaves the least
         load.
         """
-        jobs = []
+        operations = []
         for product, quantity in demands:
             batches = self._shop.split(product, quantity)
             for pieces in batches:
                 for times in self._shop.batch_times(product, pieces).values():
-                    jobs.append((times, product, len(batches)))
+                    operations.append((times, product, len(batches)))
         loads = dict.fromkeys(self._open, 0.0)
-        for times, product, sharing in sorted(jobs, key=lambda job: len(job[0])):
+        for times, product, sharing in sorted(operations, key=lambda op: len(op[0])):
             load, machine = min(
                 (loads[m] + (time + self._changeover(m, product) / sharing) / self._open[m], m)
                 for m, time in times.items()

@@ -9,6 +9,7 @@ from shopwolf.config.fields import Name
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import parse_time
 from shopwolf.daemon.documents import OrderState
+from shopwolf.daemon.reading import cause
 from shopwolf.solver.model import Operation
 
 _LISTED_PROBLEMS = 20
@@ -77,10 +78,7 @@ def read_plan(document: object, shop: Shop, name: str = "plan") -> ListedPlan:
     try:
         return ListedPlan.model_validate(document, context=shop)
     except ValidationError as error:
-        problems = [
-            f"{name}: {_place(found['loc'])}: {found['msg'].removeprefix('Value error, ')}"
-            for found in error.errors()
-        ]
+        problems = [f"{name}: {_place(found['loc'])}: {cause(found)}" for found in error.errors()]
         if (more := len(problems) - _LISTED_PROBLEMS) > 0:
             problems[_LISTED_PROBLEMS:] = [f"{name}: and {more} more"]
         raise InputError(*problems) from error

@@ -110,7 +110,7 @@ def test_work_that_has_left_the_plan_may_have_changed_the_family():
     [
         ([], "a plan is a JSON object"),
         ({**PLAN, "truncated": True}, "is truncated"),
-        ({"time": stamp(0), "orders": []}, "p.json: operations: Field required"),
+        ({"time": stamp(0), "orders": []}, "p.json: operations: is required"),
         (changed("operations", 1, start="soon"), r"p.json: operations\[1\].start: .*soon"),
         (changed("operations", 1, end="9999-01-01T00:00:00Z"), r"operations\[1\].end"),
     ],
