@@ -6,20 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.lines import Lines, time_lines
 from shopwolf.solver.kernels.paths import Paths, put, sum_up, through, through_both, through_with
 from shopwolf.solver.kernels.rng import Rng, below, uniform
-from shopwolf.solver.kernels.tables import Indices, Tables, Timetable, copy_timetable, signed
-from shopwolf.solver.kernels.timing import arrival, machines_of
+from shopwolf.solver.kernels.tables import Indices, Tables, signed
+from shopwolf.solver.kernels.timing import machines_of
 
 
 class Press(NamedTuple):
-    """`best` is the shortest plan met, and `least[0]` its makespan."""
+    """`lines` shares its batches with the paths."""
 
     alike: NDArray[np.bool_]  # [stage]: whether every batch takes the same time on all machines
     spare: Indices  # [2, batch]
-    trial: Timetable
-    best: Timetable
-    least: NDArray[np.int64]
+    lines: Lines
 
 
 @inline
@@ -138,24 +137,6 @@ def _visit(
             paths.tail[stage, batch] = paths.going_on[machine, position] * paths.transport[stage]
 
 
-@inline
-def _keep_if_shortest(tables: Tables, paths: Paths, press: Press) -> None:
-    timetable, makespan = press.trial, 0
-    for stage in range(len(tables.transport)):
-        for machine in machines_of(tables, stage):
-            end = tables.machine_free[machine]
-            for position in range(paths.length[machine]):
-                batch = paths.line[machine, position]
-                start = max(end, arrival(tables, timetable, stage, batch))
-                end = start + tables.duration[batch, machine]
-                timetable.machine[stage, batch] = machine
-                timetable.start[stage, batch], timetable.end[stage + 1, batch] = start, end
-                makespan = max(makespan, end)
-    if makespan <= press.least[0]:
-        press.least[0] = makespan
-        copy_timetable(timetable, press.best)
-
-
 @kernel
 def tighten(
     tables: Tables, paths: Paths, press: Press, heat: float, sweeps: int, moves: int, rng: Rng
@@ -169,4 +150,4 @@ def tighten(
         for step in range(stages):
             stage = stages - 1 - step if sweep % 2 else step
             _visit(tables, paths, press, stage, heat, moves if sweep else 0, rng)
-        _keep_if_shortest(tables, paths, press)
+        time_lines(tables, press.lines)

@@ -27,6 +27,7 @@ _SOFTNESS = 0.06, 0.045
 _SQUEEZE = 0.06, 0.02  # as shares of the softness
 
 _COARSE_SHARE = 0.4
+_TABU_SHARE, _TABU_OPERATIONS = 0.5, 120  # on larger problems it loses to the soft makespan
 _URGING_SHARE = 0.8
 _URGENCY = 5.0, 3000.0
 
@@ -71,24 +72,21 @@ def afresh(leader: Leader, aim: Aim, rounds: int) -> Route:
 
 
 def for_makespan(leader: Leader, mirrored: bool, rounds: int) -> Route:
-    """The same two legs for the makespan alone, with the faster searches of a plain shop."""
-    coarse, warmth = int(rounds * _COARSE_SHARE), _warmth(leader)
+    """The same legs for the makespan alone, with the faster searches of a plain shop."""
+    shaking = int(rounds * _TABU_SHARE) if leader.survey.operations <= _TABU_OPERATIONS else 0
+    coarse, warmth = int((rounds - shaking) * _COARSE_SHARE), _warmth(leader)
     if can_sprint(leader.survey):
         sprint = Sprint(leader.survey, leader.best_order, mirrored, leader.rng)
         for temperature in _cooling(leader, _SPRINT, coarse):
             yield Task("sprint", leader.noting(partial(sprint.run, temperature * warmth)))
-        start = sprint.run(0.0, 0)
+        squeeze = Squeeze(leader.survey, sprint.run(0.0, 0), leader.rng)
     else:
         yield from over_orders(leader, lambda: MAKESPAN, coarse)
-        start = leader.decode_wolf()
-    yield from _squeezing(leader, start, rounds - coarse)
-
-
-def _squeezing(leader: Leader, start: Timetable, rounds: int) -> Route:
-    squeeze, warmth = Squeeze(leader.survey, start, leader.rng), _warmth(leader)
-    heats = np.geomspace(*_SQUEEZE, rounds) * warmth**1.5
-    for softness, heat in zip(_cooling(leader, _SOFTNESS, rounds), heats, strict=True):
+        squeeze = Squeeze(leader.survey, leader.decode_wolf(), leader.rng)
+    heats = np.geomspace(*_SQUEEZE, rounds - shaking - coarse) * warmth**1.5
+    for softness, heat in zip(_cooling(leader, _SOFTNESS, len(heats)), heats, strict=True):
         yield Task("squeeze", leader.noting(partial(squeeze.run, softness * warmth, heat)))
+    yield from [Task("tabu", leader.noting(squeeze.shake))] * shaking
 
 
 def mending(leader: Leader, calm: Timetable, best: Callable[[], Timetable], rounds: int) -> Route:

@@ -1,4 +1,4 @@
-"""The search for the soft makespan, against the checker and against paths summed one by one."""
+"""Soft makespan and tabu search, against the checker and against paths summed one by one."""
 
 from dataclasses import replace
 from math import exp, log
@@ -11,10 +11,12 @@ from shopwolf.solver.checker import violations
 from shopwolf.solver.kernels.rng import new_rng
 from shopwolf.solver.kernels.tighten import tighten
 from shopwolf.solver.layout import Layout
+from shopwolf.solver.model import Order, Problem
 from shopwolf.solver.shift import fallback
 from shopwolf.solver.tuned.squeeze import Squeeze
 from shopwolf.solver.tuned.survey import Survey
 from tests.support.random_shops import running_problem
+from tests.support.shops import at, make_shop
 
 
 def squeeze_of(problem):
@@ -27,17 +29,36 @@ def last_end(plan):
     return max(op.end for op in plan)
 
 
-def test_plans_stay_feasible_and_never_get_longer():
+@pytest.mark.parametrize("search", [lambda s: s.run(300.0, 0.05, 200), lambda s: s.shake(400)])
+def test_plans_stay_feasible_and_never_get_longer(search):
     shortened = 0
     for seed in range(150):
         problem = replace(running_problem(seed, plain=True, orders=10), planned=(), replan=False)
         if Layout(problem).batches:
             layout, squeeze = squeeze_of(problem)
-            plan = layout.operations(squeeze.run(300.0, 0.05, 200))
+            plan = layout.operations(search(squeeze))
             assert violations(problem, plan) == [], seed
             assert last_end(plan) <= last_end(fallback(problem)), seed
             shortened += last_end(plan) < last_end(fallback(problem))
     assert shortened > 30
+
+
+def test_tabu_search_finds_johnsons_optimum_for_two_machines():
+    times = {f"p{n}": {"cut": 1 + n * 7 % 10, "polish": 1 + n * 3 % 11} for n in range(9)}
+    shop = make_shop({"cut": ["C"], "polish": ["P"]}, times, solver={"goal": "makespan"})
+
+    def in_order(names):
+        orders = (Order(name, name, (1,), due=at(n)) for n, name in enumerate(names))
+        return Problem(shop, tuple(orders), at(0), at(0))
+
+    def by_johnsons_rule(name):
+        cut, polish = times[name].values()
+        return (0, cut) if cut < polish else (1, -polish)
+
+    best = sorted(times, key=by_johnsons_rule)
+    layout, squeeze = squeeze_of(in_order(best[::-1]))
+    assert last_end(fallback(layout.problem)) > (optimum := last_end(fallback(in_order(best))))
+    assert last_end(layout.operations(squeeze.shake(4000))) == optimum
 
 
 def path_lengths(tables, lines, stage, batch):
