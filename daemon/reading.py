@@ -44,7 +44,8 @@ def read_event(
     if default_type == STATED:
         return _validated(OrderStated, _as_statement(message), shop, received)
     if not kind and not value.get("type"):
-        return _rejection(message, None, "missing_field", "type: is required")
+        why = f"type: is required, except on the topics {', '.join(_TYPE_BY_TOPIC)}"
+        return _rejection(message, None, "missing_field", why)
     if not isinstance(kind, str) or kind not in MODELS:
         why = f"type: {shown(kind or value['type'])} is none of {', '.join(MODELS)}"
         return _rejection(message, None, "unknown_type", why)

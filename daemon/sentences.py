@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from shopwolf.daemon.actions import Outcome, Remark
 from shopwolf.daemon.documents import Mode, Rule
+from shopwolf.daemon.events import MachineDown
 from shopwolf.daemon.situation import Situation
 
 _NAMED = 3
@@ -38,6 +39,16 @@ def _lost(situation: Situation) -> str:
     return f"The shop has lost {_listed('machine', lost)} until further notice"
 
 
+def _naming_breakdowns(text: str) -> Callable[[Situation], str]:
+    def cause(situation: Situation) -> str:
+        down = sorted({one.machine for one in situation.events if isinstance(one, MachineDown)})
+        if not down:
+            return text[0].upper() + text[1:]
+        return f"With {_listed('machine', down)} down, {text}"
+
+    return cause
+
+
 _CAUSES: dict[Rule, Callable[[Situation], str] | str] = {
     "no_cycle": "No cycle was running",
     "requested": "A new plan was requested",
@@ -47,12 +58,12 @@ _CAUSES: dict[Rule, Callable[[Situation], str] | str] = {
     "machine_lost": _lost,
     "machine_back": "A machine is back sooner than the plan knew",
     "always": "The policy is to reschedule on every disturbance",
-    "repair_too_late": "Only pushing work on would make an order late",
+    "repair_too_late": _naming_breakdowns("only pushing work on would make an order late"),
     "above_threshold": lambda situation: _degree(situation, "above"),
     "due_date_guard": _endangered,
     "unplaced_work": "An order that cannot wait has work without a place",
     "shop_changed": "The shop file has changed",
-    "floor_departure": "The floor has departed from the plan",
+    "floor_departure": _naming_breakdowns("the floor has departed from the plan"),
     "plan_infeasible": "The plan no longer fits the changed orders",
     "below_threshold": lambda situation: _degree(situation, "within"),
     "blocked": "A machine is down until further notice",

@@ -1,5 +1,7 @@
 """A plan and a quote in a few lines for a terminal."""
 
+from datetime import date, timedelta
+
 from rich.cells import cell_len
 
 from shopwolf.daemon.documents import OrderDocument, PlanDocument, Promise, Quote
@@ -55,7 +57,7 @@ def _row(order: OrderDocument) -> tuple[str, ...]:
         order["order"],
         order["product"],
         str(order["quantity"]),
-        _clock(order["due"]) if order["due"] else "",
+        _deadline(order["due"]) if order["due"] else "",
         _clock(order["finish"]) if order["finish"] else order["state"],
         f"{order['late_hours']:.2f} h" if order["late_hours"] else "",
     )
@@ -82,6 +84,12 @@ def _promise(promise: Promise) -> str:
 def _clock(instant: str) -> str:
     """RFC 3339 in the shop's zone, cut to what its clock shows."""
     return instant[: len("2026-03-02T08:00")].replace("T", " ")
+
+
+def _deadline(instant: str) -> str:
+    """Midnight ends the day that the planner named."""
+    day, time = _clock(instant).split()
+    return f"{date.fromisoformat(day) - timedelta(1)} 24:00" if time == "00:00" else f"{day} {time}"
 
 
 def _count(number: int, noun: str) -> str:

@@ -12,15 +12,15 @@ from shopwolf.solver.kernels.archive import merge
 from shopwolf.solver.kernels.follow import Pack, follow
 from shopwolf.solver.kernels.rng import new_rng
 from shopwolf.solver.kernels.tables import Floats
-from shopwolf.solver.tuned import aims, routes
+from shopwolf.solver.tuned import aims, courses
+from shopwolf.solver.tuned.courses import Course
 from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.rounds import Task
-from shopwolf.solver.tuned.routes import Route
 from shopwolf.solver.tuned.seeds import calm_plan, pushed_plans, rule_wolves, wolf
 from shopwolf.solver.tuned.survey import Survey
 
-_SCOUTING = 0.06, 0.01
-_MOSTLY_NEW = 0.25
+_SCOUTING = 0.06, 0.01  # temperatures, as in `courses`
+_MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
 
 
 class Hunt:
@@ -51,7 +51,7 @@ class Hunt:
         """Whether a new order of all batches may do better than mending the previous plan."""
         mended, ruled = self.alpha.best_score.tardiness, self.delta.best_score.tardiness
         is_behind = mended > self.survey.least_tardiness and ruled < mended
-        return bool(is_behind or self.survey.unplaced.mean() > _MOSTLY_NEW)
+        return bool(is_behind or self.survey.unplaced.mean() > _MUCH_NEW)
 
     def _choose_first_wolf(self) -> None:
         aim, costs = self._aim(), []
@@ -71,7 +71,7 @@ class Hunt:
         follow(delta.tables, delta.dispatcher, delta.archive, self._pack, leaders, reach, delta.rng)
         self.evaluations += len(self._pack.wolves)
 
-    def _scout(self) -> Route:
+    def _scout(self) -> Course:
         """Each round, delta takes another blend of the objectives, from the best plan for it."""
         survey, delta = self.survey, self.delta
         for turn in count():
@@ -87,43 +87,43 @@ class Hunt:
                 delta.take_plan(plan)
                 yield Task("operations", partial(delta.refine, aim, temperature))
 
-    def _explore(self, rounds: int) -> Route:
+    def _explore(self, rounds: int) -> Course:
         """Delta on a first plan: the end of the front that the goal neglects, then the middle."""
         survey, delta = self.survey, self.delta
         shortening = rounds // 2 if self.goal != "makespan" and survey.tables.plain else 0
-        shortening = min(shortening, 2 * routes.lap_length(delta))
-        yield from routes.in_laps(delta, partial(routes.for_makespan, delta, False), shortening)
-        for _ in range((rounds - shortening) * 2 // 3 // routes.lap_length(delta)):
+        shortening = min(shortening, 2 * courses.lap_length(delta))
+        yield from courses.in_laps(delta, partial(courses.for_makespan, delta, False), shortening)
+        for _ in range((rounds - shortening) * 2 // 3 // courses.lap_length(delta)):
             self._follow()
             aim = aims.for_front(survey, self._draw)
-            yield from routes.afresh(delta, aim.copy, routes.lap_length(delta))
+            yield from courses.afresh(delta, aim.copy, courses.lap_length(delta))
 
-    def _shorten(self, leader: Leader, rounds: int) -> Route:
+    def _shorten(self, leader: Leader, rounds: int) -> Course:
         """The makespan alone, until it meets the bound; then the rest of the goal."""
-        route = partial(routes.for_makespan, leader, leader is self.beta)
-        for task in routes.in_laps(leader, route, rounds - rounds // 10):
+        course = partial(courses.for_makespan, leader, leader is self.beta)
+        for task in courses.in_laps(leader, course, rounds - rounds // 10):
             if self.alpha.best_score.makespan <= self.survey.least_makespan:
                 break
             yield task
             rounds -= 1
-        yield from routes.over_operations(leader, self._aim, self.alpha.best_plan, rounds)
+        yield from courses.over_operations(leader, self._aim, self.alpha.best_plan, rounds)
 
-    def _chase(self, leader: Leader, rounds: int) -> Route:
+    def _chase(self, leader: Leader, rounds: int) -> Course:
         tables = self.survey.tables
         for_makespan = self.goal == "makespan" or not (self.survey.dated or tables.replan)
         if for_makespan and tables.plain:
             return self._shorten(leader, rounds)
         if self._calm is None or (leader is self.beta and (self._rules_compete or for_makespan)):
-            return routes.in_laps(leader, partial(routes.afresh, leader, self._aim), rounds)
+            return courses.in_laps(leader, partial(courses.afresh, leader, self._aim), rounds)
         if self.goal != "on-time":
-            return routes.over_operations(leader, self._aim, self.alpha.best_plan, rounds)
-        return routes.mending(leader, self._calm, lambda: self.alpha.best_plan, rounds)
+            return courses.over_operations(leader, self._aim, self.alpha.best_plan, rounds)
+        return courses.mending(leader, self._calm, lambda: self.alpha.best_plan, rounds)
 
     def _deltas_rounds(self, rounds: int) -> int:
         """Where alpha has time for several laps, it needs less help from beta."""
         if self.survey.tables.replan:
             return rounds // 8
-        is_small = rounds >= 2 * routes.lap_length(self.alpha) and self.goal != "makespan"
+        is_small = rounds >= 2 * courses.lap_length(self.alpha) and self.goal != "makespan"
         return self.survey.dated * (rounds if is_small else rounds // 4)
 
     def tasks(self, rounds: int) -> Iterator[tuple[Task, Task]]:

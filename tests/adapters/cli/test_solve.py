@@ -33,6 +33,11 @@ def test_solve_writes_a_feasible_plan_its_front_and_its_chart(solve, shopwolf):
     assert b"007-1-1" in Path("plan.svg").read_bytes()
 
 
+def test_a_due_date_without_a_time_is_shown_as_the_end_of_that_day(solve):
+    orders = "order,product,quantity,due\na,A,1,2026-03-31\n"
+    assert "2026-03-31 24:00" in solve("--start", "2026-03-02", orders=orders).out
+
+
 def test_the_summary_says_which_order_is_late_and_why(solve):
     summary = solve("--start", "2026-03-02").out
     assert "1.00 h (1 of 1 late)" in summary

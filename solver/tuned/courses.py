@@ -1,6 +1,6 @@
-"""A route is what one leader does in a given number of rounds: a task for each, as it cools.
+"""A course is what one leader does in a given number of rounds: a task for each, as it cools.
 
-Routes are generators, so each task is made only after the rounds before it have been merged.
+Courses are generators, so each task is made only after the rounds before it have been merged.
 Temperatures are shares of a typical operation's duration, in the first round and in the last.
 """
 
@@ -16,7 +16,7 @@ from shopwolf.solver.tuned.rounds import Task
 from shopwolf.solver.tuned.sprint import Sprint, can_sprint
 from shopwolf.solver.tuned.squeeze import Squeeze
 
-Route = Iterator[Task]
+Course = Iterator[Task]
 Aim = Callable[[], Floats]
 
 _ORDERS = 0.1, 0.02
@@ -46,32 +46,32 @@ def lap_length(leader: Leader) -> int:
     return max(5, leader.survey.operations**2 // 800)
 
 
-def in_laps(leader: Leader, route: Callable[[int], Route], rounds: int) -> Route:
+def in_laps(leader: Leader, course: Callable[[int], Course], rounds: int) -> Course:
     laps = max(1, rounds // lap_length(leader))
     for lap in range(laps):
-        yield from route((rounds + lap) // laps)
+        yield from course((rounds + lap) // laps)
 
 
-def over_orders(leader: Leader, aim: Aim, rounds: int) -> Route:
+def over_orders(leader: Leader, aim: Aim, rounds: int) -> Course:
     for temperature in _cooling(leader, _ORDERS, rounds):
         yield Task("orders", partial(leader.reorder, aim(), temperature * _warmth(leader)))
 
 
-def over_operations(leader: Leader, aim: Aim, start: Timetable, rounds: int) -> Route:
+def over_operations(leader: Leader, aim: Aim, start: Timetable, rounds: int) -> Course:
     leader.take_plan(start)
     warmth = 1.0 if leader.tables.replan else _warmth(leader) ** 0.5
     for temperature in _cooling(leader, _REPLAN if leader.tables.replan else _OPERATIONS, rounds):
         yield Task("operations", partial(leader.refine, aim(), temperature * warmth))
 
 
-def afresh(leader: Leader, aim: Aim, rounds: int) -> Route:
+def afresh(leader: Leader, aim: Aim, rounds: int) -> Course:
     """The order of batches first, then single operations."""
     coarse = int(rounds * _COARSE_SHARE)
     yield from over_orders(leader, aim, coarse)
     yield from over_operations(leader, aim, leader.decode_wolf(), rounds - coarse)
 
 
-def for_makespan(leader: Leader, mirrored: bool, rounds: int) -> Route:
+def for_makespan(leader: Leader, mirrored: bool, rounds: int) -> Course:
     """The same legs for the makespan alone, with the faster searches of a plain shop."""
     shaking = int(rounds * _TABU_SHARE) if leader.survey.operations <= _TABU_OPERATIONS else 0
     coarse, warmth = int((rounds - shaking) * _COARSE_SHARE), _warmth(leader)
@@ -89,7 +89,7 @@ def for_makespan(leader: Leader, mirrored: bool, rounds: int) -> Route:
     yield from [Task("tabu", leader.noting(squeeze.shake))] * shaking
 
 
-def mending(leader: Leader, calm: Timetable, best: Callable[[], Timetable], rounds: int) -> Route:
+def mending(leader: Leader, calm: Timetable, best: Callable[[], Timetable], rounds: int) -> Course:
     """Make room for what is late in the previous plan, then polish the best that any leader has.
 
     Tardiness weighs little at first and ever more, so the cheapest ways to cut it are taken first.
