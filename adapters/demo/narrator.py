@@ -1,5 +1,8 @@
 """Tells what the daemon does, in the daemon's own figures and sentences."""
 
+import shlex
+import shutil
+import sysconfig
 from collections import Counter
 from datetime import datetime
 from queue import SimpleQueue
@@ -27,6 +30,13 @@ _COLOURS: dict[Mode, str] = {
     "complete": "magenta",
     "repair": "red",
 }
+
+
+def program() -> str:
+    """How to call Shopwolf: `make demo` installs it where the PATH does not lead."""
+    if shutil.which("shopwolf"):
+        return "shopwolf"
+    return shlex.quote(shutil.which("shopwolf", path=sysconfig.get_path("scripts")) or "shopwolf")
 
 
 class Narrator(Observer):
@@ -66,7 +76,7 @@ class Narrator(Observer):
     def invite(self, broker_url: str) -> None:
         self.say(
             "Send an order of your own from the board, or from another terminal:\n"
-            f"  shopwolf send --broker {broker_url} --prefix {self._shop_file.prefix} "
+            f"  {program()} send --broker {broker_url} --prefix {self._shop_file.prefix} "
             "order.inserted order=MY-1 product=M001 quantity=80 due_in=32h"
         )
 

@@ -9,7 +9,7 @@ from time import monotonic
 
 from shopwolf.adapters import logs
 from shopwolf.adapters.demo.clock import SceneClock
-from shopwolf.adapters.demo.narrator import Narrator
+from shopwolf.adapters.demo.narrator import Narrator, program
 from shopwolf.adapters.demo.story import SCENES
 from shopwolf.adapters.demo.tour import Tour, TourEndedError
 from shopwolf.adapters.wiring import Daemon, wire
@@ -51,9 +51,9 @@ def run(speed: float | None, duration: float | None, stay: bool, http: str | Non
                 tour.stay(speed or _STAY_SPEED)
         narrator.sum_up(daemon.engine.snapshot().state)
     if not stay:
-        narrator.say("\n`shopwolf demo --stay` keeps the shop running for orders of your own,")
-        narrator.say("sent from the board or with the `shopwolf send` line that it prints.")
-    narrator.say("`shopwolf init` writes a shop file to start from.")
+        narrator.say(f"\n`{program()} demo --stay` keeps the shop running for your own orders,")
+        narrator.say("sent from the board or with the `send` line that it prints.")
+    narrator.say(f"`{program()} init` writes a shop file to start from.")
 
 
 def _start(stack: ExitStack, http: str | None, clock: SceneClock, narrator: Narrator) -> Daemon:

@@ -37,11 +37,12 @@ def test_the_demo_shows_every_mode_and_ends_by_itself_although_its_port_is_taken
     assert "8 decisions: 2 none, 1 left_shift, 1 partial, 3 complete, 1 repair" in done.stdout
 
 
-def test_the_printed_command_sends_an_order_and_ctrl_c_brings_the_summary(tmp_path):
+def test_the_printed_command_sends_an_order_and_ctrl_c_brings_the_summary(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
     with DemoProcess(tmp_path, "--stay", "--speed", "1", *ANY_PORT) as running:
         running.wait_for("trigger: start")
-        arguments = shlex.split(running.wait_for(r"  shopwolf (send [^\n]*)\n")[1])
-        subprocess.run([*SHOPWOLF, *arguments], check=True, timeout=TIMEOUT)
+        command = shlex.split(running.wait_for(r"terminal:\n([^\n]*)\n")[1])
+        subprocess.run(command, check=True, timeout=TIMEOUT)
         running.wait_for(r"An event of yours.*S = ")
         running.process.send_signal(signal.SIGINT)
         assert running.process.wait(TIMEOUT) == 0
