@@ -15,6 +15,7 @@ from statistics import fmean
 from time import perf_counter
 from typing import NamedTuple, get_args
 
+from benchmarks.report import print_table, yes_or_no
 from shopwolf.adapters.compare.figures import tolerated
 from shopwolf.adapters.generator.logs import generate
 from shopwolf.adapters.generator.scenario import Kind, Scenario
@@ -66,11 +67,11 @@ class Figures(NamedTuple):
         return self.shift_hours + 2 * self.machine_changes
 
 
-def replay(scenario: Scenario, strategy: str, effort: int | None) -> Figures:
+def replay(scenario: Scenario, strategy: str, effort: int | None, threads: int = 1) -> Figures:
     policy, complete = STRATEGIES[strategy]
     shop = sample.shop_file().shop
     lines = [json.dumps(event) for event in generate(shop, scenario)]
-    solver = {"seed": scenario.seed, "effort": effort, "threads": 1}
+    solver = {"seed": scenario.seed, "effort": effort, "threads": threads}
     settings = {
         "policy": shop.policy.model_copy(update={"name": policy}),
         "solver": shop.solver.model_copy(update=solver),
@@ -98,7 +99,7 @@ def targets(kind: str, means: dict[str, Figures]) -> list[tuple[str, float, floa
     """What is asked of `guarded`: a name, the value and its limit."""
     if (guarded := means.get("guarded")) is None:
         return []
-    found = [(f"{kind}: replay on one thread, s", guarded.seconds, float(REPLAY_SECONDS))]
+    found: list[tuple[str, float, float]] = []
     if always := means.get("always"):
         found.append((f"{kind}: tardiness, h", guarded.tardiness, tolerated(always.tardiness)))
         found.append((f"{kind}: movement / always", guarded.movement / (always.movement or 1), 1))
@@ -123,6 +124,16 @@ def report(means: dict[str, dict[str, Figures]]) -> None:
             print(f"| {name} | {value:.2f} | {limit:.2f} | {'yes' if value <= limit else 'no'} |")
 
 
+def time_replays(scenarios: list[Scenario], effort: int | None) -> None:
+    """One at a time and on the default number of threads, as `shopwolf replay` runs them."""
+    threads = sample.shop_file().solver.threads
+    times = ((one, replay(one, "guarded", effort, threads).seconds) for one in scenarios)
+    print_table(
+        ["Log", "Seed", "Seconds", f"Under {REPLAY_SECONDS}"],
+        ([one.kind, one.seed, f"{t:.1f}", yes_or_no(t < REPLAY_SECONDS)] for one, t in times),
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kinds", nargs="+", choices=get_args(Kind), default=get_args(Kind))
@@ -133,9 +144,14 @@ def main() -> None:
     parser.add_argument("--load", type=float, default=0.85)
     parser.add_argument("--effort", type=int, help="by default that of `shopwolf replay`")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--timed", action="store_true", help="only time the replays of `guarded`")
     args = parser.parse_args()
 
     base = Scenario(weeks=args.weeks, load=args.load, orders=args.weeks * args.orders_a_week)
+    if args.timed:
+        logs = product(args.kinds, range(1, args.seeds + 1))
+        time_replays([base._replace(kind=kind, seed=seed) for kind, seed in logs], args.effort)
+        return
     means: dict[str, dict[str, Figures]] = {kind: {} for kind in args.kinds}
     with ProcessPoolExecutor(args.jobs, mp_context=get_context("spawn")) as pool:
         futures = {

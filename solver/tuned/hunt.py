@@ -20,6 +20,7 @@ from shopwolf.solver.tuned.seeds import calm_plan, pushed_plans, rule_wolves, wo
 from shopwolf.solver.tuned.survey import Survey
 
 _SCOUTING = 0.06, 0.01  # temperatures, as in `courses`
+_FEW_BATCHES = 15  # with more, one long search for the makespan beats several short ones
 _MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
 
 
@@ -100,8 +101,12 @@ class Hunt:
 
     def _shorten(self, leader: Leader, rounds: int) -> Course:
         """The makespan alone, until it meets the bound; then the rest of the goal."""
-        course = partial(courses.for_makespan, leader, leader is self.beta)
-        for task in courses.in_laps(leader, course, rounds - rounds // 10):
+        course, own = (
+            partial(courses.for_makespan, leader, leader is self.beta),
+            rounds - rounds // 10,
+        )
+        is_few = len(self.survey.work) <= _FEW_BATCHES
+        for task in courses.in_laps(leader, course, own) if is_few else course(own):
             if self.alpha.best_score.makespan <= self.survey.least_makespan:
                 break
             yield task
