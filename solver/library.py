@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cache
 from math import isfinite
 from numbers import Real
 from typing import NamedTuple
 
 from shopwolf.config.errors import InputError
+from shopwolf.config.settings import Profile
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
 from shopwolf.solver.bound import makespan_bound
@@ -29,12 +31,17 @@ def solve(shop: Shop, orders: Iterable[Order], start: int) -> Plan:
     problem, settings = Problem(shop, tuple(orders), start, start), shop.solver
     if mistakes := list(_mistakes(problem)):
         raise InputError(*mistakes)
-    warm_up(lambda: None, settings.profile)
+    _warm_up_once(settings.profile)
     solution = complete(problem, Budget(settings.time_limit, settings.effort), settings.seed)
     if faults := violations(problem, solution.operations):
         raise RuntimeError(f"the search made an infeasible plan: {faults[0]}")
     bound = makespan_bound(problem) / HOUR
     return Plan(solution.operations, solution.objectives, solution.front, bound)
+
+
+@cache
+def _warm_up_once(profile: Profile) -> None:
+    warm_up(lambda: None, profile)
 
 
 def _mistakes(problem: Problem) -> Iterator[str]:

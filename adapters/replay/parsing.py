@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from shopwolf.adapters.files.encodings import decode_text
 from shopwolf.adapters.journal import export
 from shopwolf.adapters.messages import decode, interpret, parse_json
+from shopwolf.adapters.mqtt.topics import INPUT_ROOTS
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.config.times import parse_time
@@ -15,7 +16,6 @@ from shopwolf.daemon.events import Event, Rejection
 from shopwolf.daemon.receipts import RefusalError
 
 _RECORD_TYPES = (export.START, export.STEP, export.SHOP, export.SET_ASIDE)
-_INCOMING = ("orders", "floor", "commands")
 _OUTGOING = re.compile(r"receipts|decisions|plan|status|machines/.*")
 _MAY_BE_LONG = re.compile(r'\{\s*"(tst"|type":\s*"journal\.)')
 
@@ -101,7 +101,7 @@ def _recorded_message(number: int, value: dict[str, Any], shop_file: ShopFile) -
         raise RefusalError("invalid_field", why)
     if payload is None or _OUTGOING.fullmatch(suffix):
         return []
-    if suffix.partition("/")[0] not in _INCOMING:
+    if suffix.partition("/")[0] not in INPUT_ROOTS:
         raise RefusalError("invalid_field", f"topic: the daemon does not listen on {topic!r:.100}")
     clock = _arrival(value["tst"], shop_file)
     text = payload if isinstance(payload, str) else json.dumps(payload, ensure_ascii=False)

@@ -101,10 +101,8 @@ class Hunt:
 
     def _shorten(self, leader: Leader, rounds: int) -> Course:
         """The makespan alone, until it meets the bound; then the rest of the goal."""
-        course, own = (
-            partial(courses.for_makespan, leader, leader is self.beta),
-            rounds - rounds // 10,
-        )
+        course = partial(courses.for_makespan, leader, leader is self.beta)
+        own = rounds - rounds // 10
         is_few = len(self.survey.work) <= _FEW_BATCHES
         for task in courses.in_laps(leader, course, own) if is_few else course(own):
             if self.alpha.best_score.makespan <= self.survey.least_makespan:
