@@ -16,7 +16,7 @@ from typing import Any
 from playwright.sync_api import Browser
 
 from benchmarks.report import print_table
-from shopwolf.adapters import logs
+from shopwolf.adapters.monitoring import logs
 from shopwolf.config import sample
 from shopwolf.config.settings import SolverSettings
 from shopwolf.config.times import HOUR

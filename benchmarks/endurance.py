@@ -20,9 +20,9 @@ from typing import Any, NamedTuple
 import psutil
 
 from benchmarks.report import print_table, yes_or_no
-from shopwolf.adapters import logs
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.journal.folder import JOURNAL_FILE, default_folder
+from shopwolf.adapters.monitoring import logs
 from shopwolf.adapters.replay.output import write_output
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.config.parse import parse_shop

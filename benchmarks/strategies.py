@@ -19,9 +19,9 @@ from benchmarks.report import print_table
 from shopwolf.config import sample
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
-from shopwolf.daemon.reading import read_events
-from shopwolf.daemon.state import State, initial
-from shopwolf.daemon.step import Step, step
+from shopwolf.daemon.decide import Decided, decide
+from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver.model import Objectives, Problem, Solution
 
 Events = list[dict[str, object]]
@@ -86,12 +86,12 @@ def _shop(strategy: Strategy, seed: int) -> Shop:
     )
 
 
-def _decide(state: State, events: Events, hour: int, algorithm: str) -> Step:
+def _decide(state: State, events: Events, hour: int, algorithm: str) -> Decided:
     def search(problem: Problem, seed: int) -> Solution:
         return CONTENDERS[algorithm](problem, paper_effort(problem), seed)
 
     now = sample.START + hour * HOUR
-    result = step(state, read_events(events, state.shop, now), now, search)
+    result = decide(state, read_events(events, state.shop, now), now, search)
     if result.failure or result.receipts:
         raise AssertionError(result.failure or result.receipts)
     return result

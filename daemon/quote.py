@@ -5,15 +5,15 @@ from dataclasses import replace
 from shopwolf.config import limits
 from shopwolf.config.errors import InputError
 from shopwolf.config.times import format_time
-from shopwolf.daemon import actions
-from shopwolf.daemon.applying import apply
-from shopwolf.daemon.documents import Promise, Quote
-from shopwolf.daemon.events import OrderInserted, Rejection
-from shopwolf.daemon.problems import problem_of
-from shopwolf.daemon.reading import read_event
-from shopwolf.daemon.state import State
-from shopwolf.daemon.step import at
-from shopwolf.daemon.views import hours
+from shopwolf.daemon.decide import at
+from shopwolf.daemon.explain.views import hours
+from shopwolf.daemon.facts.applying import apply
+from shopwolf.daemon.messages.documents import Promise, Quote
+from shopwolf.daemon.messages.events import OrderInserted, Rejection
+from shopwolf.daemon.messages.parsing import read_event
+from shopwolf.daemon.policy import actions
+from shopwolf.daemon.state.problems import problem_of
+from shopwolf.daemon.state.state import State
 from shopwolf.solver.model import Budget
 
 EARLIEST_EFFORT = 2_000

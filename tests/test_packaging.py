@@ -1,4 +1,4 @@
-"""An editable install hides what a wheel would lack, so the lists are held against the tree."""
+"""An editable install hides what a wheel would lack, so the patterns are held against the tree."""
 
 import tomllib
 from pathlib import Path
@@ -11,24 +11,19 @@ FILES = {
     for file in (ROOT / folder).rglob("*")
     if file.is_file() and "__pycache__" not in file.parts and not file.name.startswith(".")
 }
+PACKAGES = {file.parent for file in FILES if file.name == "__init__.py"}
 
 
-def folder_of(package):
-    return ROOT.joinpath(*package.split(".")[1:])
-
-
-def test_every_folder_with_code_is_a_listed_package():
-    assert {file.parent for file in FILES if file.suffix == ".py"} == set(
-        map(folder_of, SETUP["packages"])
-    )
+def test_every_folder_with_code_is_a_package():
+    assert {file.parent for file in FILES if file.suffix == ".py"} == PACKAGES
 
 
 def test_every_other_file_is_listed_as_data():
-    data = SETUP["package-data"]
     listed = {
         file
-        for package in SETUP["packages"]
-        for pattern in (*data["*"], *data.get(package, ()))
-        for file in folder_of(package).glob(pattern)
+        for package in PACKAGES
+        for pattern in SETUP["package-data"]["*"]
+        for file in package.glob(pattern)
+        if file.is_file()
     }
     assert {file for file in FILES if file.suffix != ".py"} == listed

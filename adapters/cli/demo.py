@@ -30,7 +30,7 @@ def command(
     if seconds == 0:
         raise InputError("--duration: must be more than 0")
     from shopwolf.adapters.demo import session
-    from shopwolf.adapters.wiring import DaemonError
+    from shopwolf.adapters.process.wiring import DaemonError
 
     warm_up(session.shop_file().shop)
     try:

@@ -12,7 +12,7 @@ from shopwolf.adapters.cli.journals import find_journal
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
-    from shopwolf.daemon.documents import Quote
+    from shopwolf.daemon.messages.documents import Quote
 
 
 def command(
@@ -34,7 +34,7 @@ def command(
     """Say when an order could be done with nothing moved, and when at the earliest."""
     from shopwolf.adapters.files.shopfile import load_shop
     from shopwolf.adapters.plans.summary import describe_quote
-    from shopwolf.adapters.quote_client import ask_for_quote
+    from shopwolf.adapters.web.quote_client import ask_for_quote
 
     if http and state:
         raise InputError("--http, --state: give only one of them")

@@ -47,7 +47,7 @@ def command(
 ) -> None:
     """Run a log through the daemon's logic on a virtual clock, until all work is done."""
     from shopwolf.adapters.files.shopfile import load_shop
-    from shopwolf.adapters.replay import expecting, output
+    from shopwolf.adapters.replay import expected_output, output
     from shopwolf.adapters.replay.lines import read_lines
     from shopwolf.adapters.replay.run import Replay
 
@@ -72,7 +72,7 @@ def command(
             output.write_output(replay, Path(place), show, fronts if board else None)
         if board:
             output.write_board(replay.shop, Path(place), fronts, board)
-        difference = expecting.first_difference(expect, Path(place)) if expect else None
+        difference = expected_output.first_difference(expect, Path(place)) if expect else None
     say = partial(print, file=summary_stream(board))
     if difference:
         say(f"The results differ from {expect}, first in {difference}")
@@ -87,7 +87,7 @@ def command(
 def _check_places(
     inputs: list[Path], out: Path | None, expect: Path | None, board: Path | None
 ) -> None:
-    from shopwolf.adapters.replay import expecting, output
+    from shopwolf.adapters.replay import expected_output, output
 
     def results(folder: Path | None) -> list[Path]:
         return [folder / name for name in (*output.STREAMS, output.SUMMARY)] if folder else []
@@ -98,7 +98,7 @@ def _check_places(
         raise InputError("--out: would overwrite the results that --expect names")
     check_outputs([*results(out), board], [*inputs, *results(expect)])
     if expect:
-        expecting.check_expected(expect)
+        expected_output.check_expected(expect)
 
 
 def _report(summary: "Summary") -> str:

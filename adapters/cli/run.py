@@ -37,10 +37,10 @@ def command(
 
     import structlog
 
-    from shopwolf.adapters import logs
     from shopwolf.adapters.files.shopfile import load_shop
     from shopwolf.adapters.journal.database import JournalError
     from shopwolf.adapters.journal.folder import default_folder
+    from shopwolf.adapters.monitoring import logs
 
     overrides = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
     overrides |= bus_overrides(broker, prefix) | {"http": {"address": http}}
@@ -48,8 +48,8 @@ def command(
     shop_file = load()
     logs.configure(log_level)
 
-    from shopwolf.adapters.service import serve
-    from shopwolf.adapters.wiring import DaemonError
+    from shopwolf.adapters.process.service import serve
+    from shopwolf.adapters.process.wiring import DaemonError
 
     try:
         serve(shop_file, state or default_folder(shop), load)

@@ -35,14 +35,14 @@ def command(
     shopwolf send shop.toml order.inserted order=SO-11 product=M001 quantity=80 due_in=32h
     shopwolf send shop.toml orders.csv
     """
+    from shopwolf.adapters.files.events_to_send import events_to_send
     from shopwolf.adapters.files.shopfile import load_shop
-    from shopwolf.adapters.mqtt.drafts import draft_events
     from shopwolf.adapters.mqtt.faults import BusError
 
     patience = read_seconds("--timeout", timeout)
     path = Path(words.pop(0)) if words[0].lower().endswith(".toml") else None
     shop = load_shop(path, bus_overrides(broker, prefix)) if path else None
-    events = draft_events(words, shop)
+    events = events_to_send(words, shop)
     sender = _sender(path, shop, broker, prefix, patience)
     statuses: Counter[str] = Counter()
     try:

@@ -14,7 +14,7 @@ from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
     from shopwolf.config.shop import Shop
-    from shopwolf.daemon.state import State
+    from shopwolf.daemon.state.state import State
 
 
 def command(
@@ -38,9 +38,9 @@ def command(
     """Make one plan for a file of orders, and print its summary."""
     from shopwolf.adapters.files.orders import read_orders
     from shopwolf.adapters.files.shopfile import load_shop
-    from shopwolf.adapters.plans.first import admitted, first_plan
+    from shopwolf.adapters.plans.first_plan import admitted, first_plan
     from shopwolf.adapters.plans.summary import summarise
-    from shopwolf.daemon.views import plan_document
+    from shopwolf.daemon.explain.views import plan_document
 
     flags = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
     shop_file = load_shop(shop, flags)
@@ -79,7 +79,7 @@ def _check_endings(out: Path | None, gantt: Path | None) -> None:
 def _write(state: "State", out: Path | None, front: Path | None, gantt: Path | None) -> None:
     from shopwolf.adapters.files.plans import write_plan
     from shopwolf.adapters.plans.gantt import render_svg
-    from shopwolf.daemon.views import front_points, plan_document
+    from shopwolf.daemon.explain.views import front_points, plan_document
 
     plan = plan_document(state)
     if out is not None:

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple, get_args
 
 from shopwolf.adapters.compare.runs import Outcome, Variant
-from shopwolf.daemon.documents import Mode
+from shopwolf.daemon.messages.documents import Mode
 
 MODES: tuple[Mode, ...] = get_args(Mode)
 TARDINESS_MARGIN = 0.1

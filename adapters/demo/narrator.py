@@ -15,9 +15,9 @@ from rich.text import Text
 from shopwolf.adapters.engine.observer import Observer
 from shopwolf.adapters.plans.timeline import closed_hours, instant, plan_span
 from shopwolf.config.shop import ShopFile
-from shopwolf.daemon.documents import Decision, Mode, PlanDocument, Receipt
-from shopwolf.daemon.state import State
-from shopwolf.daemon.step import Step
+from shopwolf.daemon.decide import Decided
+from shopwolf.daemon.messages.documents import Decision, Mode, PlanDocument, Receipt
+from shopwolf.daemon.state.state import State
 
 SCRIPTED = "demo-"  # begins the ids of the story's own events
 
@@ -47,7 +47,7 @@ class Narrator(Observer):
         self.heard_until = 0
         self._shop_file = shop_file
         self._console = Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
-        self._untold: SimpleQueue[Step] = SimpleQueue()
+        self._untold: SimpleQueue[Decided] = SimpleQueue()
         self._modes: Counter[Mode] = Counter()
         self._cycle_ends = 0
         self._last_s: float | None = None
@@ -55,7 +55,7 @@ class Narrator(Observer):
     def on_receipt(self, event_type: str | None, receipt: Receipt) -> None:
         self.answered.add(receipt["id"])
 
-    def on_step(self, step: Step, seconds: float) -> None:
+    def on_step(self, step: Decided, seconds: float) -> None:
         self._untold.put(step)
         self.heard_until = step.state.time
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import monotonic
 
-from shopwolf.adapters import logs
 from shopwolf.adapters.demo.clock import SceneClock
 from shopwolf.adapters.demo.narrator import Narrator, program
 from shopwolf.adapters.demo.story import SCENES
 from shopwolf.adapters.demo.tour import Tour, TourEndedError
-from shopwolf.adapters.wiring import Daemon, wire
+from shopwolf.adapters.monitoring import logs
+from shopwolf.adapters.process.wiring import Daemon, wire
 from shopwolf.config import sample
 from shopwolf.config.settings import HttpSettings, MqttSettings, SolverSettings
 from shopwolf.config.shop import ShopFile

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 from shopwolf.config import sample
 from shopwolf.config.times import HOUR
-from shopwolf.daemon.disturbance import open_work
-from shopwolf.daemon.documents import Mode, Rule
-from shopwolf.daemon.events import Rejection
-from shopwolf.daemon.reading import read_events
-from shopwolf.daemon.state import State
-from shopwolf.daemon.step import Search, step
+from shopwolf.daemon.decide import Search, decide
+from shopwolf.daemon.facts.disturbance import open_work
+from shopwolf.daemon.messages.documents import Mode, Rule
+from shopwolf.daemon.messages.events import Rejection
+from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.state.state import State
 
 
 class Draft(NamedTuple):
@@ -112,7 +112,7 @@ def _flaws(scene: Scene, draft: Draft, state: State, search: Search) -> tuple[bo
     """The gravest first: another mode, another rule, a new late order, a shift of nothing."""
     items = read_events(draft.events, state.shop, state.time)
     events = [item for item in items if not isinstance(item, Rejection)]
-    for decision in step(state, events, state.time, search).decisions:
+    for decision in decide(state, events, state.time, search).decisions:
         changes = decision["changes"]
         return (
             decision["mode"] != scene.mode,

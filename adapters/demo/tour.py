@@ -13,10 +13,10 @@ from shopwolf.adapters.mqtt.client import Session
 from shopwolf.adapters.mqtt.connection import connect
 from shopwolf.adapters.mqtt.location import embedded_endpoint
 from shopwolf.adapters.mqtt.topics import Topics
-from shopwolf.adapters.wiring import Daemon
+from shopwolf.adapters.process.wiring import Daemon
 from shopwolf.config.sample import START
 from shopwolf.config.times import HOUR
-from shopwolf.daemon.step import at, next_wake
+from shopwolf.daemon.decide import at, next_wake
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.modes import complete
 

@@ -7,24 +7,24 @@ from time import monotonic
 
 import structlog
 
-from shopwolf.adapters.engine import faults, suspicion
-from shopwolf.adapters.engine.allowance import Allowance
+from shopwolf.adapters.engine import crash_recovery, faults
 from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.clock import Ratchet
+from shopwolf.adapters.engine.decision_delay import DecisionDelay
+from shopwolf.adapters.engine.encoded_step import EncodedStep, Queues, prepare
 from shopwolf.adapters.engine.observer import Observer
-from shopwolf.adapters.engine.preparing import PreparedStep, Queues, prepare
 from shopwolf.adapters.engine.search import OVERRAN, Complete, LiveSearch, Stopped
 from shopwolf.adapters.engine.snapshot import Snapshot
 from shopwolf.adapters.journal.encoding import encode
 from shopwolf.adapters.journal.journal import Journal
 from shopwolf.adapters.journal.records import Entry
 from shopwolf.config.shop import Shop
-from shopwolf.daemon import intake
-from shopwolf.daemon.events import Event
-from shopwolf.daemon.step import Step, change_shop, next_wake, step
-from shopwolf.daemon.views import machine_queues
+from shopwolf.daemon.admission import intake
+from shopwolf.daemon.decide import Decided, change_shop, decide, next_wake
+from shopwolf.daemon.explain.views import machine_queues
+from shopwolf.daemon.messages.events import Event
 
-Move = Callable[[int, LiveSearch], Step]
+Move = Callable[[int, LiveSearch], Decided]
 
 log = structlog.get_logger()
 _AFTER_DEATHS = "the process died repeatedly in this step"
@@ -49,7 +49,7 @@ class Decider:
         self._ratchet = ratchet
         self._observer = observer
         self._complete = complete
-        self._allowance = Allowance(ratchet)
+        self._delay = DecisionDelay(ratchet)
         self._wrap_up = 0.0
         self._queues: Queues = (
             machine_queues(restored.state, restored.plan) if restored.plan else {}
@@ -59,24 +59,24 @@ class Decider:
     def is_due(self, notice: float) -> bool:
         """Whether the core wants a step that must begin within `notice` seconds to be on time."""
         state = self.snapshot.state
-        horizon = self._allowance.effective_time(state, state.shop.solver.time_limit + notice)
+        horizon = self._delay.effective_time(state, state.shop.solver.time_limit + notice)
         return self._wake is not None and self._wake <= horizon
 
     def decide(self, notice: float = 0) -> None:
-        """Step over the backlog, or set aside the event that prevents it."""
-        began, deaths = monotonic(), self._journal.deaths
-        course = suspicion.choose(
-            self._backlog.entries(), suspicion.read_marks(deaths.marks("step"))
+        """Decided over the backlog, or set aside the event that prevents it."""
+        began, crashes = monotonic(), self._journal.crashes
+        course = crash_recovery.choose(
+            self._backlog.entries(), crash_recovery.read_marks(crashes.marks("step"))
         )
         if course.guilty:
             self._set_aside(course.entries[0], "applying it ended the process repeatedly")
             return
         wake = self._wake if not course.entries and self.is_due(notice) else None
         try:
-            with deaths.risking("step", course.attempt.mark):
+            with crashes.risking("step", course.attempt.mark):
                 prepared = self._try(course, wake or 0)
         except Stopped:
-            deaths.wipe("step")
+            crashes.wipe("step")
             raise
         if prepared is not None:
             self._commit(prepared, course.entries, began)
@@ -93,12 +93,12 @@ class Decider:
             for machine, queue in self._queues.items():
                 self._journal.outbox.add_queue(machine, encode(queue))
 
-    def _try(self, course: suspicion.Course, earliest: int) -> PreparedStep | None:
+    def _try(self, course: crash_recovery.Course, earliest: int) -> EncodedStep | None:
         state = self.snapshot.state
         events = [entry.event for entry in course.entries]
 
-        def run(some: Sequence[Event], refusal: str | None) -> PreparedStep:
-            return self._work_out(partial(step, state, some), state.shop, refusal, earliest)
+        def run(some: Sequence[Event], refusal: str | None) -> EncodedStep:
+            return self._work_out(partial(decide, state, some), state.shop, refusal, earliest)
 
         try:
             return run(events, None if course.searching else _AFTER_DEATHS)
@@ -112,24 +112,24 @@ class Decider:
 
     def _work_out(
         self, move: Move, shop: Shop, refusal: str | None, earliest: int = 0
-    ) -> PreparedStep:
+    ) -> EncodedStep:
         """Repeat a step, each time later, until it is done in time."""
         state, settings = self.snapshot.state, shop.solver
         while not self.closing.is_set():
             began, limit = monotonic(), 0 if refusal else settings.time_limit
-            time = max(earliest, self._allowance.effective_time(state, limit))
+            time = max(earliest, self._delay.effective_time(state, limit))
             search = LiveSearch(self._complete, self.closing, refusal, self._wrap_up)
             prepared = prepare(state, self._queues, move(time, search), search.record)
             if search.ended is not None:
                 self._wrap_up = monotonic() - search.ended
-            self._allowance.note(monotonic() - began - min(search.seconds, limit))
-            if not self._allowance.is_overtaken(state, prepared.step.state):
+            self._delay.note(monotonic() - began - min(search.seconds, limit))
+            if not self._delay.is_overtaken(state, prepared.step.state):
                 return prepared
             if search.record is not None and settings.effort is None:
                 refusal = search.record.get("fallback", OVERRAN)
         raise Stopped
 
-    def _commit(self, prepared: PreparedStep, taken: Sequence[Entry], began: float) -> None:
+    def _commit(self, prepared: EncodedStep, taken: Sequence[Entry], began: float) -> None:
         now, done = self._ratchet.now(), prepared.step
         # In one turn, so that no message leaves before the snapshot shows its step.
         with self._journal.turn():
@@ -156,7 +156,7 @@ class Decider:
         self._backlog.remove([entry])
 
     def _forget_deaths(self, last_event: float) -> None:
-        deaths = self._journal.deaths
-        for attempt in suspicion.read_marks(deaths.marks("step")):
+        crashes = self._journal.crashes
+        for attempt in crash_recovery.read_marks(crashes.marks("step")):
             if attempt.last <= last_event:
-                deaths.forget("step", attempt.mark)
+                crashes.forget("step", attempt.mark)

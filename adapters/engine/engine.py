@@ -11,17 +11,17 @@ import structlog
 from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.clock import Clock, Ratchet
 from shopwolf.adapters.engine.decider import Decider
+from shopwolf.adapters.engine.maintenance import Maintenance
 from shopwolf.adapters.engine.observer import Audience, Logbook, Observer
 from shopwolf.adapters.engine.reception import Incoming, Reception
 from shopwolf.adapters.engine.search import Complete, Stopped
 from shopwolf.adapters.engine.snapshot import Snapshot
-from shopwolf.adapters.engine.upkeep import Upkeep
 from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.journal.journal import Journal
 from shopwolf.config.shop import ShopFile
-from shopwolf.daemon.documents import Quote, Receipt
+from shopwolf.daemon.facts.shop_change import plans_alike
+from shopwolf.daemon.messages.documents import Quote, Receipt
 from shopwolf.daemon.quote import quote
-from shopwolf.daemon.reshaping import plans_alike
 from shopwolf.solver import modes
 
 log = structlog.get_logger()
@@ -54,7 +54,7 @@ class Engine:
         audience = Audience([Logbook(), *observers])
         self._reception = Reception(journal, self._backlog, audience)
         self._decider = Decider(journal, self._backlog, self._ratchet, audience, complete)
-        self._upkeep = Upkeep(journal)
+        self._maintenance = Maintenance(journal)
         self._deciding = threading.RLock()
         self._worker = threading.Thread(target=self._work, name="engine", daemon=True)
 
@@ -141,7 +141,7 @@ class Engine:
             self._worker.join()
         with self._deciding:
             with suppress(JournalError):  # The folder must be freed on a full disk too.
-                self._upkeep.note_clock(self.snapshot().state, self.now())
+                self._maintenance.note_clock(self.snapshot().state, self.now())
             self._journal.close()
 
     def _work(self) -> None:
@@ -151,7 +151,7 @@ class Engine:
                 with self._deciding:
                     if ripe if self._backlog else self._decider.is_due(notice=2 * _TICK):
                         self.decide()
-                self._upkeep.run(self.snapshot().state, self.now())
+                self._maintenance.run(self.snapshot().state, self.now())
         except Stopped:
             pass
         except Exception as error:

@@ -9,10 +9,11 @@ import structlog
 
 from shopwolf.adapters.journal.ledger import StoredLedger
 from shopwolf.adapters.journal.records import load_event
-from shopwolf.daemon import intake, receipts
-from shopwolf.daemon.documents import Receipt
-from shopwolf.daemon.events import Event, Rejection, dump_event
-from shopwolf.daemon.state import State
+from shopwolf.daemon.admission import intake
+from shopwolf.daemon.messages import receipts
+from shopwolf.daemon.messages.documents import Receipt
+from shopwolf.daemon.messages.events import Event, Rejection, dump_event
+from shopwolf.daemon.state.state import State
 from shopwolf.solver.model import Problem
 
 log = structlog.get_logger()

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import structlog
 
-from shopwolf.daemon.documents import Receipt
-from shopwolf.daemon.events import MODELS
-from shopwolf.daemon.step import Step
+from shopwolf.daemon.decide import Decided
+from shopwolf.daemon.messages.documents import Receipt
+from shopwolf.daemon.messages.events import MODELS
 
 log = structlog.get_logger()
 
@@ -17,7 +17,7 @@ class Observer:
     def on_receipt(self, event_type: str | None, receipt: Receipt) -> None:
         """An event was answered. Its type is a known one or None, so it is safe as a label."""
 
-    def on_step(self, step: Step, seconds: float) -> None:
+    def on_step(self, step: Decided, seconds: float) -> None:
         """The core took a step, in so many real seconds."""
 
 
@@ -28,7 +28,7 @@ class Logbook(Observer):
         if receipt["status"] == "rejected":
             log.warning("event rejected", type=event_type, **receipt)
 
-    def on_step(self, step: Step, seconds: float) -> None:
+    def on_step(self, step: Decided, seconds: float) -> None:
         if step.failure is not None:
             what = "fallback plan used" if step.is_fallback else "another mode used"
             log.error(what, cause=step.failure, revision=step.state.revision)
@@ -58,7 +58,7 @@ class Audience(Observer):
             except Exception:
                 log.exception("an observer failed")
 
-    def on_step(self, step: Step, seconds: float) -> None:
+    def on_step(self, step: Decided, seconds: float) -> None:
         for event, receipt in zip(step.refused, step.receipts, strict=True):
             self.on_receipt(event.type, receipt)
         for observer in self._observers:

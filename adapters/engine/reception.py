@@ -8,14 +8,14 @@ import structlog
 
 from shopwolf.adapters.engine import faults
 from shopwolf.adapters.engine.backlog import Backlog
+from shopwolf.adapters.engine.crash_recovery import CRASHES_TOLERATED
 from shopwolf.adapters.engine.observer import Observer
-from shopwolf.adapters.engine.suspicion import DEATHS_TOLERATED
+from shopwolf.adapters.inputs.messages import decode
 from shopwolf.adapters.journal.journal import Journal
-from shopwolf.adapters.messages import decode
 from shopwolf.config.shop import ShopFile
-from shopwolf.daemon.documents import Receipt
-from shopwolf.daemon.events import Event, Rejection
-from shopwolf.daemon.state import State
+from shopwolf.daemon.messages.documents import Receipt
+from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.state.state import State
 
 log = structlog.get_logger()
 
@@ -40,10 +40,10 @@ class Reception:
             with journal.writing() as ledger:
                 for payload, suffix in messages:
                     mark = blake2b(payload, digest_size=16).hexdigest()
-                    with journal.deaths.risking("intake", mark):
+                    with journal.crashes.risking("intake", mark):
                         items = self._decode(payload, suffix, shop_file, now, mark)
                         answers += [faults.admit(item, ledger, state, now) for item in items]
-                    journal.deaths.forget("intake", mark)
+                    journal.crashes.forget("intake", mark)
                 for item, receipt in answers:
                     if receipt["status"] == "accepted" and not isinstance(item, Rejection):
                         entries.append(journal.add_event(item, state.shop, now))
@@ -58,8 +58,8 @@ class Reception:
         self, payload: bytes, suffix: str | None, shop_file: ShopFile, now: int, mark: str
     ) -> list[Event | Rejection]:
         """A message without an ack comes again, so one that is fatal must get a receipt."""
-        fault = f"reading it ended the process {DEATHS_TOLERATED} times"
-        if self._journal.deaths.marks("intake").count(mark) < DEATHS_TOLERATED:
+        fault = f"reading it ended the process {CRASHES_TOLERATED} times"
+        if self._journal.crashes.marks("intake").count(mark) < CRASHES_TOLERATED:
             try:
                 return decode(payload, suffix, shop_file, now)
             except Exception as error:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 from shopwolf.adapters.journal.restoring import RECENT_DECISIONS
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.documents import Decision, FrontPoint, PlanDocument
-from shopwolf.daemon.state import State
-from shopwolf.daemon.step import Step
-from shopwolf.daemon.views import front_points
+from shopwolf.daemon.decide import Decided
+from shopwolf.daemon.explain.views import front_points
+from shopwolf.daemon.messages.documents import Decision, FrontPoint, PlanDocument
+from shopwolf.daemon.state.state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Snapshot:
     def front(self) -> list[FrontPoint]:
         return front_points(self.state)
 
-    def after(self, step: Step) -> "Snapshot":
+    def after(self, step: Decided) -> "Snapshot":
         decisions = (*self.decisions, *step.decisions)[-RECENT_DECISIONS:]
         if step.plan is None:
             return Snapshot(step.state, self.plan, self.previous_plan, decisions)

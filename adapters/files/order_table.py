@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from shopwolf.adapters.field_maps import product_name
 from shopwolf.adapters.files.grids import Cell, Row, read_grids
 from shopwolf.adapters.files.headers import (
     PRODUCT,
@@ -17,6 +16,7 @@ from shopwolf.adapters.files.headers import (
 )
 from shopwolf.adapters.files.numbers import plain_number
 from shopwolf.adapters.files.table import Table, cell_id, is_empty
+from shopwolf.adapters.inputs.field_maps import product_name
 from shopwolf.config.dates import DateOrder, infer_order
 from shopwolf.config.shop import ShopFile
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time

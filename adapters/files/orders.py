@@ -8,13 +8,13 @@ from typing import Any
 from shopwolf.adapters.files.encodings import decode_text
 from shopwolf.adapters.files.order_table import read_order_table
 from shopwolf.adapters.files.text import as_text, read_bytes
-from shopwolf.adapters.messages import parse_json
+from shopwolf.adapters.inputs.messages import parse_json
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop, ShopFile
-from shopwolf.daemon.events import Rejection
-from shopwolf.daemon.reading import read_event
-from shopwolf.daemon.receipts import RefusalError
-from shopwolf.daemon.validation import check_event
+from shopwolf.daemon.facts.validation import check_event
+from shopwolf.daemon.messages.events import Rejection
+from shopwolf.daemon.messages.parsing import read_event
+from shopwolf.daemon.messages.receipts import RefusalError
 
 _INSERTED = "order.inserted"
 _LOOKS_LIKE_JSON = re.compile(r'\s*(\[\s*)?\{\s*["}]|\s*\[\s*\]')

@@ -10,7 +10,7 @@ from typing import Any
 
 from shopwolf.adapters.files.text import write_file
 from shopwolf.config.errors import InputError
-from shopwolf.daemon.documents import PlanDocument
+from shopwolf.daemon.messages.documents import PlanDocument
 
 _OPERATIONS = (
     "order",

@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from shopwolf.adapters.generator.demand import draw_demand
-from shopwolf.adapters.generator.promises import Office, Promise
+from shopwolf.adapters.generator.due_dates import Office, Promise
 from shopwolf.adapters.generator.scenario import Scenario
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, MINUTE, format_time

@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from pathlib import Path
 
 from shopwolf.adapters.journal import opening, retention
+from shopwolf.adapters.journal.crash_log import CrashLog
 from shopwolf.adapters.journal.database import Database, JournalError
-from shopwolf.adapters.journal.deaths import Deaths
 from shopwolf.adapters.journal.encoding import encode, pack
 from shopwolf.adapters.journal.folder import JOURNAL_FILE, lock_folder
 from shopwolf.adapters.journal.ledger import StoredLedger
@@ -15,10 +15,10 @@ from shopwolf.adapters.journal.outbox import Outbox
 from shopwolf.adapters.journal.records import Entry, Head, StepRecord
 from shopwolf.adapters.journal.restoring import restore
 from shopwolf.config.shop import Shop, ShopFile
-from shopwolf.daemon import storage
-from shopwolf.daemon.documents import Receipt
-from shopwolf.daemon.events import Event, dump_event
-from shopwolf.daemon.state import initial
+from shopwolf.daemon.messages.documents import Receipt
+from shopwolf.daemon.messages.events import Event, dump_event
+from shopwolf.daemon.state import storage
+from shopwolf.daemon.state.state import initial
 
 
 class Journal:
@@ -38,8 +38,8 @@ class Journal:
             except sqlite3.Error as error:
                 raise JournalError(f"{path}: the journal failed: {error}") from error
             resources.callback(self._database.close)
-            self.deaths = Deaths(folder / "activity", self._database)
-            resources.callback(self.deaths.close)
+            self.crashes = CrashLog(folder / "activity", self._database)
+            resources.callback(self.crashes.close)
             self._resources = resources.pop_all()
         self.outbox = Outbox(self._database)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NotRequired
 from typing_extensions import TypedDict
 
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.events import MODELS, Event
+from shopwolf.daemon.messages.events import MODELS, Event
 
 
 class Entry(NamedTuple):

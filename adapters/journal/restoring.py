@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from shopwolf.adapters.journal.encoding import unpack
 from shopwolf.adapters.journal.records import Entry, Head, load_event, stored_shop
-from shopwolf.daemon import storage
-from shopwolf.daemon.documents import Decision, PlanDocument
-from shopwolf.daemon.state import State
+from shopwolf.daemon.messages.documents import Decision, PlanDocument
+from shopwolf.daemon.state import storage
+from shopwolf.daemon.state.state import State
 
 RECENT_DECISIONS = 200
 

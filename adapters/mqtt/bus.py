@@ -7,18 +7,18 @@ import structlog
 
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.journal.database import JournalError
-from shopwolf.adapters.logs import Once
+from shopwolf.adapters.monitoring.logs import Once
 from shopwolf.adapters.mqtt.client import Session
 from shopwolf.adapters.mqtt.connection import Connection, connect
-from shopwolf.adapters.mqtt.doorbell import Doorbell
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError
-from shopwolf.adapters.mqtt.fitting import PayloadLimit
 from shopwolf.adapters.mqtt.inbox import Inbox
+from shopwolf.adapters.mqtt.outgoing_limit import PayloadLimit
 from shopwolf.adapters.mqtt.publisher import Publisher
 from shopwolf.adapters.mqtt.retry import Backoff
 from shopwolf.adapters.mqtt.status import status_payload
 from shopwolf.adapters.mqtt.topics import Topics
+from shopwolf.adapters.mqtt.wakeup import Wakeup
 from shopwolf.config.errors import InputError
 
 log = structlog.get_logger()
@@ -30,15 +30,13 @@ FLUSH_SECONDS = 1.5
 class Bus:
     """Connects until stopped. Any fault but the connection's ends the thread, without an ack."""
 
-    def __init__(
-        self, endpoint: Endpoint, topics: Topics, engine: Engine, doorbell: Doorbell
-    ) -> None:
+    def __init__(self, endpoint: Endpoint, topics: Topics, engine: Engine, wakeup: Wakeup) -> None:
         self.online = False
         self.failure: Exception | None = None
         self._endpoint = endpoint
         self._topics = topics
         self._engine = engine
-        self._doorbell = doorbell
+        self._wakeup = wakeup
         self._client_id = endpoint.settings.client_id or topics.client_id
         self._limit = PayloadLimit(endpoint.settings.max_payload)
         self._once = Once()
@@ -56,7 +54,7 @@ class Bus:
     def stop(self) -> None:
         """Take nothing more, send what is waiting, and say offline."""
         self._stopping.set()
-        self._doorbell.ring()
+        self._wakeup.ring()
         if self.alive:
             self._thread.join(3 * FLUSH_SECONDS if self.online else ROUND_SECONDS)
 
@@ -112,8 +110,8 @@ class Bus:
             while not self._stopping.is_set():
                 inbox.drain()
                 publisher.pump()
-                connection.poll(ROUND_SECONDS, [self._doorbell.socket])
-                self._doorbell.silence()
+                connection.poll(ROUND_SECONDS, [self._wakeup.socket])
+                self._wakeup.silence()
         except BusError:
             publisher.note_lost()
             raise

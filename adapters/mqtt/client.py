@@ -8,8 +8,8 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
-from shopwolf.adapters.mqtt.clipping import Clipper
 from shopwolf.adapters.mqtt.endpoint import Endpoint
+from shopwolf.adapters.mqtt.incoming_limit import IncomingLimit
 from shopwolf.config import limits
 
 KEEPALIVE_SECONDS = 30
@@ -26,8 +26,8 @@ class Session(NamedTuple):
     will: tuple[str, bytes] | None = None
 
 
-class ClippingClient(Client):
-    """Reads through a `Clipper`, and keeps the socket error that paho would only log."""
+class LimitedClient(Client):
+    """Reads through a `IncomingLimit`, and keeps the socket error that paho would only log."""
 
     def __init__(self, endpoint: Endpoint, session: Session, *, version_5: bool) -> None:
         super().__init__(
@@ -40,7 +40,7 @@ class ClippingClient(Client):
             manual_ack=True,
         )
         self.read_error: OSError | None = None
-        self._clipper = Clipper(limits.MESSAGE_BYTES + 1, has_properties=version_5)
+        self._clipper = IncomingLimit(limits.MESSAGE_BYTES + 1, has_properties=version_5)
         self.max_inflight_messages = 0
         self.username_pw_set(*endpoint.credentials())
         self.ws_set_options(endpoint.path)

@@ -19,7 +19,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from shopwolf.adapters.mqtt import faults
-from shopwolf.adapters.mqtt.client import UNACKED_MESSAGES, ClippingClient, Session
+from shopwolf.adapters.mqtt.client import UNACKED_MESSAGES, LimitedClient, Session
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError, HandshakeError
 
@@ -45,7 +45,7 @@ class Connection:
         self._grants: dict[int, list[ReasonCode]] = {}
         self._connacks: list[tuple[ConnectFlags, ReasonCode, Properties | None]] = []
         self._farewell = faults.HUNG_UP
-        self._client = client = ClippingClient(endpoint, session, version_5=version_5)
+        self._client = client = LimitedClient(endpoint, session, version_5=version_5)
         client.on_connect = lambda _, __, *answer: self._connacks.append(answer)
         client.on_message = lambda _, __, message: self.deliveries.append(message)
         client.on_publish = self._note_confirmation

@@ -4,7 +4,7 @@ import structlog
 from paho.mqtt.client import MQTTMessage
 
 from shopwolf.adapters.engine.engine import Engine
-from shopwolf.adapters.logs import Once
+from shopwolf.adapters.monitoring.logs import Once
 from shopwolf.adapters.mqtt.connection import Connection
 from shopwolf.adapters.mqtt.faults import BusError
 from shopwolf.adapters.mqtt.topics import INPUT_ROOTS, Topics

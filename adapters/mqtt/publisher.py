@@ -7,10 +7,10 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.journal.outbox import Message
-from shopwolf.adapters.logs import Once
+from shopwolf.adapters.monitoring.logs import Once
 from shopwolf.adapters.mqtt.connection import Connection
 from shopwolf.adapters.mqtt.faults import BusError
-from shopwolf.adapters.mqtt.fitting import PayloadLimit, shorten
+from shopwolf.adapters.mqtt.outgoing_limit import PayloadLimit, shorten
 from shopwolf.adapters.mqtt.status import status_payload
 from shopwolf.adapters.mqtt.topics import Topics
 

@@ -12,7 +12,7 @@ from shopwolf.adapters.mqtt.connection import Connection, connect
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError
 from shopwolf.adapters.mqtt.topics import Topics
-from shopwolf.daemon.documents import Receipt
+from shopwolf.daemon.messages.documents import Receipt
 
 WINDOW = 100
 RECONNECT_SECONDS = 0.5

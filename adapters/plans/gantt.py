@@ -11,7 +11,7 @@ from statistics import median
 from shopwolf.adapters.plans.timeline import closed_hours, instant, plan_span
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY, HOUR
-from shopwolf.daemon.documents import OperationDocument, PlanDocument
+from shopwolf.daemon.messages.documents import OperationDocument, PlanDocument
 
 TOP = 96
 LANE = 44

@@ -8,8 +8,8 @@ from shopwolf.config.errors import InputError
 from shopwolf.config.fields import Name
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import parse_time
-from shopwolf.daemon.documents import OrderState
-from shopwolf.daemon.reading import cause
+from shopwolf.daemon.messages.documents import OrderState
+from shopwolf.daemon.messages.parsing import cause
 from shopwolf.solver.model import Operation
 
 _LISTED_PROBLEMS = 20

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from rich.cells import cell_len
 
-from shopwolf.daemon.documents import OrderDocument, PlanDocument, Promise, Quote
+from shopwolf.daemon.messages.documents import OrderDocument, PlanDocument, Promise, Quote
 
 _LISTED_ORDERS = 30
 _HEADER = ("Order", "Product", "Quantity", "Due", "Finish", "Late")

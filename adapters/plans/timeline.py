@@ -4,7 +4,7 @@ from datetime import datetime
 
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY
-from shopwolf.daemon.documents import PlanDocument
+from shopwolf.daemon.messages.documents import PlanDocument
 from shopwolf.solver.availability import WorkingTime
 
 Span = tuple[int, int]

@@ -7,8 +7,8 @@ from shopwolf.adapters.replay.log import Log, Warn
 from shopwolf.adapters.replay.parsing import Record
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop
-from shopwolf.daemon import storage
-from shopwolf.daemon.state import State
+from shopwolf.daemon.state import storage
+from shopwolf.daemon.state.state import State
 
 
 def starting_state(start: Record, shop: Shop) -> State:

@@ -10,8 +10,8 @@ from shopwolf.adapters.files.text import write_file
 from shopwolf.adapters.journal.encoding import encode
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.documents import FrontPoint
-from shopwolf.daemon.views import front_points
+from shopwolf.daemon.explain.views import front_points
+from shopwolf.daemon.messages.documents import FrontPoint
 
 DECISIONS, PLANS, RECEIPTS = STREAMS = ("decisions.jsonl", "plans.jsonl", "receipts.jsonl")
 SUMMARY = "summary.json"

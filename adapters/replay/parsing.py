@@ -6,14 +6,14 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from shopwolf.adapters.files.encodings import decode_text
+from shopwolf.adapters.inputs.messages import decode, interpret, parse_json
 from shopwolf.adapters.journal import export
-from shopwolf.adapters.messages import decode, interpret, parse_json
 from shopwolf.adapters.mqtt.topics import INPUT_ROOTS
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.config.times import parse_time
-from shopwolf.daemon.events import Event, Rejection
-from shopwolf.daemon.receipts import RefusalError
+from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.receipts import RefusalError
 
 _RECORD_TYPES = (export.START, export.STEP, export.SHOP, export.SET_ASIDE)
 _OUTGOING = re.compile(r"receipts|decisions|plan|status|machines/.*")

@@ -15,11 +15,12 @@ from shopwolf.adapters.replay.log import Disturbance, Log, Warn
 from shopwolf.adapters.replay.parsing import Item, Record
 from shopwolf.adapters.replay.summary import Summary, Tally
 from shopwolf.config.shop import Shop, ShopFile
-from shopwolf.daemon import intake, receipts
-from shopwolf.daemon.documents import Decision, PlanDocument, Receipt
-from shopwolf.daemon.events import Event, Rejection
-from shopwolf.daemon.state import State, initial
-from shopwolf.daemon.step import Step, change_shop, next_wake, step
+from shopwolf.daemon.admission import intake
+from shopwolf.daemon.decide import Decided, change_shop, decide, next_wake
+from shopwolf.daemon.messages import receipts
+from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
+from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.pace import DEFAULT_EFFORT
@@ -105,7 +106,7 @@ class Replay:
 
     def _wake_before(self, time: float) -> Iterator[Turn]:
         while (wake := next_wake(self._state)) is not None and wake < time:
-            yield self._take(self._timed(partial(step, self._state, (), wake, self._search)))
+            yield self._take(self._timed(partial(decide, self._state, (), wake, self._search)))
 
     def _repeat(self, disturbance: Disturbance, record: Record) -> Turn:
         if record.shop is None:
@@ -140,11 +141,11 @@ class Replay:
             self._warn(f"line {line}: {receipt['message']}")
         return receipt
 
-    def _step(self, events: list[Event], now: int, record: Record | None) -> Step:
+    def _step(self, events: list[Event], now: int, record: Record | None) -> Decided:
         """As live, an event that makes the core raise is set aside."""
-        blind = partial(step, self._state, now=now, search=faults.no_search)
+        blind = partial(decide, self._state, now=now, search=faults.no_search)
         try:
-            return step(self._state, events, now, partial(self._search, record=record))
+            return decide(self._state, events, now, partial(self._search, record=record))
         except Exception as error:
             if (index := faults.find_culprit(events, blind)) is None:
                 return blind(events)
@@ -165,13 +166,13 @@ class Replay:
             budget = Budget(time_limit=self._time_limit)
         return self._complete(problem, budget, recorded.get("seed", seed), None)
 
-    def _timed(self, run: Callable[[], Step]) -> Step:
+    def _timed(self, run: Callable[[], Decided]) -> Decided:
         began = perf_counter()
         done = run()
         self.search_seconds += perf_counter() - began
         return done
 
-    def _take(self, done: Step, answers: Sequence[Receipt] = ()) -> Turn:
+    def _take(self, done: Decided, answers: Sequence[Receipt] = ()) -> Turn:
         if done.failure is not None:
             what = "is a fallback plan" if done.is_fallback else "stands in for a mode that failed"
             self._warn(f"revision {done.state.revision} {what}: {done.failure}")

@@ -8,10 +8,10 @@ from typing import get_args
 from typing_extensions import TypedDict
 
 from shopwolf.config.times import format_time
-from shopwolf.daemon.documents import Mode, Receipt, Status
-from shopwolf.daemon.state import State
-from shopwolf.daemon.step import Step
-from shopwolf.daemon.views import hours
+from shopwolf.daemon.decide import Decided
+from shopwolf.daemon.explain.views import hours
+from shopwolf.daemon.messages.documents import Mode, Receipt, Status
+from shopwolf.daemon.state.state import State
 
 _IN_THE_END = 2**62
 _ORDER_COUNTS = ("finished", "cancelled", "unfinished", "with_due_date", "late")
@@ -78,7 +78,7 @@ class Tally:
     def add_receipts(self, receipts: Iterable[Receipt]) -> None:
         self._events.update(receipt["status"] for receipt in receipts)
 
-    def add_step(self, before: State, step: Step) -> None:
+    def add_step(self, before: State, step: Decided) -> None:
         """An order counts as the last plan that named it had it. A second receipt overrules."""
         self._deliveries.add(before, (order.id for order in step.closed))
         self._events.update(accepted=-len(step.receipts), rejected=len(step.receipts))

@@ -12,13 +12,13 @@ from starlette.responses import Response
 
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.files.plans import plan_csv, plan_xlsx
+from shopwolf.adapters.inputs.messages import parse_json
 from shopwolf.adapters.journal.database import JournalError
-from shopwolf.adapters.messages import parse_json
 from shopwolf.adapters.web.access import Access
 from shopwolf.config.errors import InputError
 from shopwolf.config.limits import MESSAGE_BYTES
-from shopwolf.daemon.documents import PlanDocument
-from shopwolf.daemon.receipts import RefusalError
+from shopwolf.daemon.messages.documents import PlanDocument
+from shopwolf.daemon.messages.receipts import RefusalError
 
 OPEN_QUOTES = 16
 

@@ -13,9 +13,9 @@ from shopwolf.adapters.engine.snapshot import Snapshot
 from shopwolf.adapters.plans.timeline import plan_span
 from shopwolf.adapters.web.access import Access
 from shopwolf.adapters.web.api import json_response
-from shopwolf.adapters.web.backdrop import MARGIN, backdrop
-from shopwolf.daemon.state import State
-from shopwolf.daemon.views import plan_document
+from shopwolf.adapters.web.shop_layout import MARGIN, shop_layout
+from shopwolf.daemon.explain.views import plan_document
+from shopwolf.daemon.state.state import State
 
 SHOWN_DECISIONS = 50
 # Between polls the page runs the clock itself, but not past what it will show this much later:
@@ -63,7 +63,7 @@ def _describe(snapshot: Snapshot, now: int) -> dict[str, Any]:
     plan = snapshot.plan or plan_document(snapshot.state)
     start, end = plan_span(plan) if plan["operations"] else (now, now)
     return {
-        **backdrop(snapshot.shop, min(start, now), max(end, now)),
+        **shop_layout(snapshot.shop, min(start, now), max(end, now)),
         "plan": plan,
         "previous": snapshot.previous_plan,
         "decisions": snapshot.decisions[-SHOWN_DECISIONS:],

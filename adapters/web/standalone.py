@@ -8,9 +8,9 @@ from typing import Any
 
 from shopwolf.adapters.plans.timeline import plan_span
 from shopwolf.adapters.web.assets import assets
-from shopwolf.adapters.web.backdrop import backdrop
+from shopwolf.adapters.web.shop_layout import shop_layout
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.documents import Decision, FrontPoint, PlanDocument
+from shopwolf.daemon.messages.documents import Decision, FrontPoint, PlanDocument
 
 _LIVE_SCRIPT = '<script type="module" src="static/live.js"></script>'
 _STYLESHEET = re.compile(r'<link rel="stylesheet" href="static/([\w.]+)">')
@@ -52,7 +52,7 @@ def _pack(shop: Shop, plans: Iterable[PlanDocument]) -> dict[str, Any]:
             {**plan, "orders": indices(plan["orders"]), "operations": indices(plan["operations"])}
         )
     return {
-        **backdrop(shop, min(instants, default=0), max(instants, default=0)),
+        **shop_layout(shop, min(instants, default=0), max(instants, default=0)),
         "rows": [json.loads(row) for row in rows],
         "plans": packed,
     }

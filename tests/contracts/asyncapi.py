@@ -4,8 +4,8 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from shopwolf.adapters.mqtt.topics import INPUT_ROOTS
-from shopwolf.daemon.events import MODELS
-from shopwolf.daemon.reading import type_for_topic
+from shopwolf.daemon.messages.events import MODELS
+from shopwolf.daemon.messages.parsing import type_for_topic
 from tests.contracts.schemas import reference
 
 

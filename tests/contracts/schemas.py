@@ -5,8 +5,8 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from shopwolf.adapters.mqtt.status import StatusDocument
 from shopwolf.config.shop import ShopFile
-from shopwolf.daemon.documents import Decision, PlanDocument, QueueDocument, Quote, Receipt
-from shopwolf.daemon.events import MODELS
+from shopwolf.daemon.messages.documents import Decision, PlanDocument, QueueDocument, Quote, Receipt
+from shopwolf.daemon.messages.events import MODELS
 
 DRAFT = "http://json-schema.org/draft-07/schema#"
 STYLE = {"ref_template": "#/definitions/{model}"}

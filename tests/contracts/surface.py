@@ -10,7 +10,7 @@ from typer.main import get_command
 
 from shopwolf.adapters.cli import main
 from shopwolf.adapters.engine.engine import Engine
-from shopwolf.adapters.metrics import Metrics
+from shopwolf.adapters.monitoring.metrics import Metrics
 from shopwolf.adapters.web import app
 from shopwolf.adapters.web.access import Access
 from shopwolf.config import sample

@@ -5,13 +5,13 @@ import pytest
 import yaml
 from jsonschema import Draft7Validator
 
-from shopwolf.adapters.mqtt.fitting import shorten
+from shopwolf.adapters.mqtt.outgoing_limit import shorten
 from shopwolf.config import sample
-from shopwolf.daemon.events import Rejection
-from shopwolf.daemon.reading import read_events
-from shopwolf.daemon.state import initial
-from shopwolf.daemon.step import step
-from shopwolf.daemon.views import machine_queues
+from shopwolf.daemon.decide import decide
+from shopwolf.daemon.explain.views import machine_queues
+from shopwolf.daemon.messages.events import Rejection
+from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.state.state import initial
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete
 from tests.contracts.generate import FOLDER, contracts, pinned
@@ -92,7 +92,7 @@ def test_the_event_schema_and_the_daemon_agree(message, is_good):
 
 def test_a_document_may_lack_its_lists_only_if_it_says_that_it_is_truncated():
     events = read_events(sample.orders(), SHOP, sample.START)
-    done = step(initial(SHOP), events, sample.START, _brief_search)
+    done = decide(initial(SHOP), events, sample.START, _brief_search)
     queue = machine_queues(done.state, done.plan)["L1"]
     for name, whole in (("plan", done.plan), ("decision", done.decisions[0]), ("queue", queue)):
         payload = json.dumps(whole).encode()

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.times import HOUR, format_time
-from shopwolf.daemon import intake, storage
-from shopwolf.daemon.ledger import MemoryLedger
-from shopwolf.daemon.reading import read_events
-from shopwolf.daemon.state import initial
-from shopwolf.daemon.step import change_shop, next_wake, step
-from shopwolf.daemon.views import plan_document
+from shopwolf.daemon.admission import intake
+from shopwolf.daemon.admission.ledger import MemoryLedger
+from shopwolf.daemon.decide import change_shop, decide, next_wake
+from shopwolf.daemon.explain.views import plan_document
+from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.state import storage
+from shopwolf.daemon.state.state import initial
 from shopwolf.solver import modes, shift
 from shopwolf.solver.model import Budget, Solution
 from shopwolf.solver.objectives import measure
@@ -94,7 +95,7 @@ class Driver:
         return accepted
 
     def decide(self, hour, events):
-        return self._take(step(self.state, events, at(hour), self.search))
+        return self._take(decide(self.state, events, at(hour), self.search))
 
     def change_shop(self, hour, shop):
         self.run_until(hour)
@@ -102,7 +103,7 @@ class Driver:
 
     def run_until(self, hour=1e6):
         while (wake := next_wake(self.state)) is not None and wake <= at(hour):
-            self._take(step(self.state, [], wake, self.search))
+            self._take(decide(self.state, [], wake, self.search))
 
     def restart(self):
         stored = json.loads(json.dumps(storage.dump(self.state), allow_nan=False))

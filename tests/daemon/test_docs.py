@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from shopwolf.daemon.documents import Decision, PlanDocument
-from shopwolf.daemon.events import MODELS
-from shopwolf.daemon.transitions import TRANSITIONS
+from shopwolf.daemon.messages.documents import Decision, PlanDocument
+from shopwolf.daemon.messages.events import MODELS
+from shopwolf.daemon.policy.transitions import TRANSITIONS
 from tests.daemon.driver import Driver, by_due_date, insert
 from tests.support.shops import make_shop
 

@@ -9,8 +9,8 @@ import pytest
 from shopwolf.config import limits
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
-from shopwolf.daemon import storage
-from shopwolf.daemon.views import order_states
+from shopwolf.daemon.explain.views import order_states
+from shopwolf.daemon.state import storage
 from tests.daemon import streams
 from tests.daemon.driver import (
     Driver,

@@ -6,8 +6,8 @@ from tests.deploy.files import DEPLOY, SCRIPTS, check, system_program
 @pytest.fixture
 def unit(tmp_path):
     """The shipped unit, pointed at this installation."""
-    text = (DEPLOY / "systemd/shopwolf@.service").read_text()
-    path = tmp_path / "shopwolf@.service"
+    text = (DEPLOY / "systemd/shopwolf.service").read_text()
+    path = tmp_path / "shopwolf.service"
     path.write_text(text.replace("/opt/shopwolf/bin", str(SCRIPTS)))
     return path
 

@@ -13,7 +13,7 @@ import pytest
 from typer.main import get_command
 
 from shopwolf.adapters.cli.main import COMMANDS, build_app
-from shopwolf.daemon.events import MODELS
+from shopwolf.daemon.messages.events import MODELS
 from tests.contracts.published import validator
 from tests.docs.pages import FENCE, PAGES, blocks, commands, name_of, run
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typer.main import get_command
 
 from shopwolf.adapters.cli.main import COMMANDS, build_app
-from shopwolf.adapters.messages import decode
+from shopwolf.adapters.inputs.messages import decode
 from shopwolf.config import parse_shop
 from shopwolf.config.shop import ShopFile
 from tests.docs.pages import blocks

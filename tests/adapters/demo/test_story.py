@@ -4,9 +4,9 @@ from shopwolf.adapters.demo.clock import SceneClock
 from shopwolf.adapters.demo.story import SCENES, choose
 from shopwolf.config import sample
 from shopwolf.config.times import DAY, HOUR
-from shopwolf.daemon.reading import read_events
-from shopwolf.daemon.state import initial
-from shopwolf.daemon.step import at, next_wake, step
+from shopwolf.daemon.decide import at, decide, next_wake
+from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.state.state import initial
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete
 
@@ -23,9 +23,9 @@ def test_each_scene_shows_its_mode_whatever_plans_the_search_finds(effort, offse
     for scene in SCENES:
         state = at(state, sample.START + scene.hour * HOUR)
         events = read_events(choose(scene, state, search).events, SHOP, state.time)
-        state, (decision,), *_ = step(state, events, state.time, search)
+        state, (decision,), *_ = decide(state, events, state.time, search)
         assert (decision["mode"], decision["rule"]) == (scene.mode, scene.rule)
-    assert step(state, [], next_wake(state), search).decisions[0]["trigger"] == "cycle"
+    assert decide(state, [], next_wake(state), search).decisions[0]["trigger"] == "cycle"
 
 
 def test_a_scene_with_nothing_to_act_on_is_left_out():
@@ -34,7 +34,7 @@ def test_a_scene_with_nothing_to_act_on_is_left_out():
 
 
 def first_plan(now):
-    return step(
+    return decide(
         initial(SHOP), read_events(sample.orders(now), SHOP, now), now, searching(2000)
     ).plan
 

@@ -131,7 +131,7 @@ class Simulation:
             raise Death
 
     def _install(self, monkeypatch):
-        commit, step = Database.commit, decider.step
+        commit, decide = Database.commit, decider.decide
 
         def crashing_commit(database):
             if self._writing:
@@ -141,9 +141,9 @@ class Simulation:
                 self._crash(f"after {self._writing} commit")
 
         def crashing_step(*arguments):
-            result = step(*arguments)
+            result = decide(*arguments)
             self._crash("in step")
             return result
 
         monkeypatch.setattr(Database, "commit", crashing_commit)
-        monkeypatch.setattr(decider, "step", crashing_step)
+        monkeypatch.setattr(decider, "decide", crashing_step)

@@ -6,8 +6,8 @@ import pytest
 
 from shopwolf.adapters.engine import decider, search
 from shopwolf.adapters.engine.backlog import LONGEST_GATHER, gathered_at
+from shopwolf.adapters.engine.encoded_step import prepare
 from shopwolf.adapters.engine.observer import Observer
-from shopwolf.adapters.engine.preparing import prepare
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
 from shopwolf.solver import modes

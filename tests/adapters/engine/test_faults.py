@@ -7,7 +7,7 @@ import pytest
 from shopwolf.adapters.engine import decider, reception, search
 from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.plans.checking import plan_violations
-from shopwolf.daemon import intake
+from shopwolf.daemon.admission import intake
 from shopwolf.solver import modes
 from tests.support.engines import (
     Death,
@@ -27,14 +27,14 @@ BY_CLOCK = 'time_limit = "0.02s"'
 
 
 def poison_the_core(monkeypatch, error):
-    real = decider.step
+    real = decider.decide
 
-    def step(state, events, now, search):
+    def decide(state, events, now, search):
         if any(getattr(event, "order", None) == "poison" for event in events):
             raise error
         return real(state, events, now, search)
 
-    monkeypatch.setattr(decider, "step", step)
+    monkeypatch.setattr(decider, "decide", decide)
 
 
 def restart_until_decided(folder, **more):
@@ -109,7 +109,7 @@ def test_an_event_that_makes_the_core_raise_is_set_aside_and_may_be_sent_again(
 
 
 def test_a_core_that_raises_without_any_event_blames_none_and_stops(tmp_path, monkeypatch):
-    monkeypatch.setattr(decider, "step", lambda *_: 1 / 0)
+    monkeypatch.setattr(decider, "decide", lambda *_: 1 / 0)
     with open_engine(tmp_path) as engine:
         send(engine, order("SO-1"))
         engine.start()

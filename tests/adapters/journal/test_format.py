@@ -10,7 +10,7 @@ from shopwolf.adapters.journal.folder import JOURNAL_FILE
 from shopwolf.adapters.journal.schema import MIGRATIONS
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.errors import InputError
-from shopwolf.daemon.views import plan_document
+from shopwolf.daemon.explain.views import plan_document
 from tests.adapters.journal.make_sample import FIRST_ORDERS, SAMPLES, SETTINGS
 from tests.support.engines import ManualClock, drain, exported, open_engine, order, send, tiny_shop
 from tests.support.shops import at

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from shopwolf.adapters.cli.main import build_app
 from shopwolf.adapters.files.shopfile import load_shop
-from shopwolf.adapters.wiring import wire
+from shopwolf.adapters.process.wiring import wire
 from tests.support.broker import wait_until
 from tests.support.shops import TINY_TOML
 

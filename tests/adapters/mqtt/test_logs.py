@@ -4,7 +4,7 @@ import logging
 import pytest
 import structlog
 
-from shopwolf.adapters.logs import configure
+from shopwolf.adapters.monitoring.logs import configure
 
 ORDER = "SO\x1b[2J-1"
 

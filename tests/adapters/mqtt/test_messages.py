@@ -6,7 +6,7 @@ import pytest
 
 from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.plans.checking import plan_violations
-from shopwolf.adapters.wiring import DaemonError
+from shopwolf.adapters.process.wiring import DaemonError
 from tests.adapters.mqtt.plant import PREFIX, has_orders, logged, order, running, write_shop
 from tests.support.broker import wait_until
 from tests.support.daemon import http_get

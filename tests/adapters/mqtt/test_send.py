@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from shopwolf.adapters.mqtt.drafts import draft_events
+from shopwolf.adapters.files.events_to_send import events_to_send
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.sending import Sender
 from shopwolf.adapters.mqtt.topics import Topics
@@ -88,7 +88,7 @@ def test_without_a_shop_file_the_environment_still_counts(shop, mosquitto, accou
 
 
 def test_each_request_for_a_plan_is_a_new_event():
-    first, second = (draft_events(["plan.requested"], None)[0]["id"] for _ in range(2))
+    first, second = (events_to_send(["plan.requested"], None)[0]["id"] for _ in range(2))
     assert first != second
 
 
@@ -108,4 +108,4 @@ def test_each_request_for_a_plan_is_a_new_event():
 )
 def test_what_cannot_be_an_event_is_refused_before_sending(words, cause):
     with pytest.raises(InputError, match=cause):
-        draft_events(words, None)
+        events_to_send(words, None)

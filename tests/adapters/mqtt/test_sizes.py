@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopwolf.adapters.mqtt.clipping import Clipper
-from shopwolf.adapters.mqtt.fitting import PayloadLimit, shorten
+from shopwolf.adapters.mqtt.incoming_limit import IncomingLimit
+from shopwolf.adapters.mqtt.outgoing_limit import PayloadLimit, shorten
 from tests.adapters.mqtt.plant import PREFIX, logged, order, running
 from tests.support.listener import Listener
 
@@ -34,7 +34,7 @@ def test_the_stream_is_cut_the_same_however_it_arrives(messages, version_5, piec
     for payload, qos, properties in messages:
         sent += publish_packet(payload * 3, qos, properties if version_5 else None) + PING_ANSWER
         kept += publish_packet((payload * 3)[:130], qos, b"" if version_5 else None) + PING_ANSWER
-    clipper = Clipper(130, has_properties=version_5)
+    clipper = IncomingLimit(130, has_properties=version_5)
     for start in range(0, len(sent), piece):
         clipper.feed(sent[start : start + piece])
     assert clipper.output == kept
@@ -43,7 +43,7 @@ def test_the_stream_is_cut_the_same_however_it_arrives(messages, version_5, piec
 @pytest.mark.parametrize("stream", [b"\x30\xff\xff\xff\xff\x01", b"\x30\x02\x00\x03abc"])
 def test_a_stream_that_is_not_mqtt_ends_the_connection(stream):
     with pytest.raises(ConnectionError):
-        Clipper(130, has_properties=False).feed(stream)
+        IncomingLimit(130, has_properties=False).feed(stream)
 
 
 def test_a_queue_keeps_as_many_operations_as_fit():

@@ -111,12 +111,12 @@ def test_received_drives_the_clock_while_due_in_counts_from_time():
 
 
 def test_an_event_that_makes_the_core_raise_is_set_aside(monkeypatch):
-    real = running.step
+    real = running.decide
 
-    def step(state, events, now, search):
+    def decide(state, events, now, search):
         return 1 / 0 if "new-SO-1" in [e.id for e in events] else real(state, events, now, search)
 
-    monkeypatch.setattr(running, "step", step)
+    monkeypatch.setattr(running, "decide", decide)
     _, turns, warnings = run([*EVENTS[:2], EVENTS[0] | {"time": at(1), "id": "again"}])
     assert [receipt["reason"] for receipt in turns[0].receipts] == [None, None, "internal_error"]
     assert warnings[0].startswith("line 1: set aside")

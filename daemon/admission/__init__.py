@@ -1,0 +1,1 @@
+"""Whether an event is new, a duplicate or unusable."""

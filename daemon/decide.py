@@ -1,0 +1,128 @@
+"""The one function that the live daemon, replay and the simulations all drive."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
+
+from shopwolf.config.shop import Shop
+from shopwolf.daemon.explain import decisions
+from shopwolf.daemon.explain.views import plan_document
+from shopwolf.daemon.facts import shop_change
+from shopwolf.daemon.facts.applying import apply
+from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
+from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.messages.receipts import rejected
+from shopwolf.daemon.policy import transitions
+from shopwolf.daemon.policy.actions import Search
+from shopwolf.daemon.policy.situation import Situation
+from shopwolf.daemon.state import cycles, pruning
+from shopwolf.daemon.state.cycles import next_wake
+from shopwolf.daemon.state.state import OrderRecord, State
+
+__all__ = ["Decided", "Search", "change_shop", "decide", "next_wake"]
+
+
+class Decided(NamedTuple):
+    """What one step leaves behind. Its `state` is the one to go on with, decision or not.
+
+    decisions: one, or none if there was nothing to decide.
+    receipts:  second receipts, one for each event in `refused`.
+    plan:      if there is a new revision.
+    closed:    the orders that left the state.
+    failure:   what went wrong with a search, for the log.
+    """
+
+    state: State
+    decisions: tuple[Decision, ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    plan: PlanDocument | None = None
+    refused: tuple[Event, ...] = ()
+    closed: tuple[OrderRecord, ...] = ()
+    failure: str | None = None
+
+    @property
+    def is_fallback(self) -> bool:
+        return any(decision["fallback"] for decision in self.decisions)
+
+
+def decide(state: State, events: Sequence[Event], now: int, search: Search) -> Decided:
+    """Apply events as one disturbance, and decide. With none, do what is due by `now`."""
+    before = at(state, now)
+    if not events and not _is_due(before):
+        return Decided(before)
+    facts = apply(before, events)
+    refused = {id(event) for event, _ in facts.refusals}
+    applied = [event for event in events if id(event) not in refused]
+    decides = applied or _is_due(before)
+    result = _decide(Situation(before, facts, applied), search) if decides else Decided(before)
+    return result._replace(
+        receipts=tuple(rejected(event, why.reason, str(why)) for event, why in facts.refusals),
+        refused=tuple(event for event, _ in facts.refusals),
+    )
+
+
+def change_shop(state: State, shop: Shop, now: int, search: Search) -> Decided:
+    """Go on with another shop file, or raise an `InputError` if it would orphan open work."""
+    if state.revision == 0 or shop_change.plans_alike(state.shop, shop):
+        return Decided(replace(state, shop=shop))
+    before = at(state, now)
+    caught_up = apply(before, [])
+    facts = apply(shop_change.moved_to(caught_up.state, shop), [])
+    facts = facts._replace(departed=facts.departed or caught_up.departed)
+    return _decide(Situation(before, facts, []), search)
+
+
+def at(state: State, now: int) -> State:
+    """The state at a later time. A clock that jumps back stands still, or work would un-start."""
+    return replace(state, time=now) if now > state.time else state
+
+
+def _is_due(state: State) -> bool:
+    wake = next_wake(state)
+    return wake is not None and wake <= state.time
+
+
+def _decide(situation: Situation, search: Search) -> Decided:
+    row = transitions.choose(situation)
+    outcome = row.action(situation, search)
+    before, state = situation.before, _tidied(situation, outcome.state)
+    if revised := _differs(before, state):
+        state = pruning.trimmed(state, situation.named)
+        summary = decisions.summary(before, state)
+        state = replace(state, revision=state.revision + 1, mode=outcome.mode, summary=summary)
+    return Decided(
+        state,
+        decisions=(decisions.decision(situation, row, outcome._replace(state=state)),),
+        plan=plan_document(state) if revised else None,
+        closed=tuple(order for name, order in before.orders.items() if name not in state.orders),
+        failure=outcome.failure,
+    )
+
+
+def _tidied(situation: Situation, state: State) -> State:
+    now, cycle = state.time, state.cycle
+    if (cycle is None or cycle.end <= now) and cycles.has_work(state, now):
+        state = cycles.lasting_for_its_plan(state, cycle.start if cycle else now)
+    earlier = situation.before.orders
+    unheard = not situation.events and not situation.shop_changed and situation.floor_departed
+    return replace(
+        state,
+        silence=0 if situation.events else state.silence + unheard,
+        # An order that is cancelled while it waits has never disturbed the plan.
+        pending={
+            name: one
+            for name, one in state.pending.items()
+            if state.orders[name].status != "cancelled"
+            or (name in earlier and earlier[name].status != "waiting")
+        },
+    )
+
+
+def _differs(before: State, after: State) -> bool:
+    """Whether the two have different plan documents, time apart."""
+    parts = ("orders", "operations", "cycle", "marks", "outages")
+    reading = attrgetter("name", "timezone", "policy.progress")
+    return reading(before.shop) != reading(after.shop) or any(
+        getattr(before, part) != getattr(after, part) for part in parts
+    )

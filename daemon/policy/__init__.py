@@ -1,0 +1,1 @@
+"""What to do about the facts: the rules, and the modes that they call for."""

@@ -1,0 +1,36 @@
+"""The due date guard: doing nothing stands only while it is harmless."""
+
+from dataclasses import replace
+
+from shopwolf.daemon.state import cycles
+from shopwolf.daemon.state.problems import last_families
+from shopwolf.daemon.state.state import State
+from shopwolf.solver import shift
+from shopwolf.solver.model import Problem
+from shopwolf.solver.objectives import finishes
+
+
+def endangered(state: State, problem: Problem) -> list[str]:
+    """Expedited orders whose date the plan misses, and waiting ones that would be late."""
+    expedited = (name for name, one in state.pending.items() if one.kind == "expedited")
+    missed = [name for name in expedited if state.lateness(name)]
+    return missed + _late_if_left_waiting(state, problem)
+
+
+def _late_if_left_waiting(state: State, problem: Problem) -> list[str]:
+    """Try the waiting orders at the cycle's end, by due date, behind what is still planned then."""
+    untouched = (order for order in state.waiting if not state.by_order[order.id])
+    due = {order.id: order.due for order in untouched if order.due is not None}
+    if not due:
+        return []
+    end = max(state.time, cycles.ending(state)[0])
+    then = replace(
+        problem,
+        orders=tuple(order for order in problem.orders if order.id in due),
+        now=end,
+        started=tuple(op for op in state.operations if op.end > end),
+        planned=(),
+        families=last_families(state, state.operations),
+    )
+    finish = finishes(shift.fallback(then))
+    return [name for name, date in due.items() if finish.get(name, 0) > date]
