@@ -62,7 +62,9 @@ def solve(problem: Problem, time_limit: float, seed: int = 1) -> Result:
     for task in model.tasks:
         machine, start, end = slots[task.order, task.stage]
         span = problem.now + start * unit, problem.now + end * unit
-        operations.append(Operation(task.order, 1, task.quantity, task.stage, machine, *span))
+        operations.append(
+            Operation(task.order, 1, task.quantity, task.stage, machine, *span, None, task.stage)
+        )
     return Result(tuple(operations), status == cp_model.OPTIMAL)
 
 

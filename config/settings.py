@@ -1,7 +1,7 @@
 """The shop file's settings tables."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, SecretStr
 
@@ -24,6 +24,11 @@ class PolicySettings(Section):
     max_cycle: ShopSeconds | None = Field(default=None, gt=0)
     max_wait: ShopSeconds = 7 * DAY
     grace: ShopSeconds = Field(default=15 * 60, gt=0)
+    finish_ahead: ShopSeconds | None = None
+    remake: bool = False
+    variation: Annotated[float, Field(ge=0, le=2)] | Literal["learned"] = "learned"
+    approval: bool = False
+    quiet_search: RealSeconds = 30.0
 
 
 class SolverSettings(Section):

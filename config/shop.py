@@ -1,10 +1,8 @@
 """The shop: stages, machines, products, and all else that a plan depends on."""
 
-from decimal import Decimal
 from functools import cached_property
-from math import ceil
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Protocol, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ModelWrapValidatorHandler, model_validator
@@ -20,6 +18,7 @@ from shopwolf.config.fields import (
     ZoneName,
     bare_unit,
 )
+from shopwolf.config.routes import Route, RouteStep, Stage, short_route, stated_route
 from shopwolf.config.settings import (
     HttpSettings,
     JournalSettings,
@@ -35,16 +34,18 @@ UNIT_SECONDS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR}
 _REMEMBERED = 50_000
 
 
-class Stage(Section):
-    name: Name
-    machines: tuple[Name, ...] = Field(min_length=1)
-    transport: ShopSeconds = 0
-
-
 class Product(Section):
     batch_size: Pieces | None = None
     family: Name | None = None
-    times: dict[Name, PieceSeconds]
+    times: dict[Name, PieceSeconds] | None = None
+    route: tuple[RouteStep, ...] | None = None
+
+
+class Resource(Section):
+    """A tool or a crew. Without a calendar it is always there."""
+
+    capacity: Pieces = 1
+    calendar: Name | None = None
 
 
 class Machine(Section):
@@ -58,11 +59,14 @@ class Changeover(Section):
     time: ShopSeconds
 
 
-class Visit(NamedTuple):
-    """A stage on a product's route, with the seconds a piece takes on each eligible machine."""
+class Routed(Protocol):
+    """An order in any of its forms: it follows its own route, or else its product's."""
 
-    stage: Stage
-    piece_times: dict[str, Decimal]
+    @property
+    def product(self) -> str: ...
+
+    @property
+    def route(self) -> tuple[RouteStep, ...] | None: ...
 
 
 class Shop(Section):
@@ -81,6 +85,7 @@ class Shop(Section):
     products: dict[Name, Product] = Field(default_factory=dict)
     calendars: dict[Name, Calendar] = Field(default_factory=dict)
     machines: dict[Name, Machine] = Field(default_factory=dict)
+    resources: dict[Name, Resource] = Field(default_factory=dict)
     changeovers: tuple[Changeover, ...] = ()
     policy: PolicySettings = PolicySettings()
     solver: SolverSettings = SolverSettings()
@@ -105,42 +110,50 @@ class Shop(Section):
         return {machine: stage for stage in self.stages for machine in stage.machines}
 
     @cached_property
-    def routes(self) -> dict[str, tuple[Visit, ...]]:
-        """For each product, the stages that it does not skip."""
-        return {name: self._route(product) for name, product in self.products.items()}
-
-    def _route(self, product: Product) -> tuple[Visit, ...]:
-        visits = []
-        for stage in self.stages:
-            default = product.times.get(stage.name, Decimal(0))
-            times = {machine: product.times.get(machine, default) for machine in stage.machines}
-            visits.append(Visit(stage, {machine: time for machine, time in times.items() if time}))
-        return tuple(visit for visit in visits if visit.piece_times)
+    def routes(self) -> dict[str, Route]:
+        """Each product's route."""
+        return {
+            name: stated_route(product.route, self.stages, self.family(name))
+            if product.route
+            else short_route(product.times or {}, self.stages, self.family(name))
+            for name, product in self.products.items()
+        }
 
     @cached_property
-    def _batch_times(self) -> dict[tuple[str, int], dict[str, dict[str, int]]]:
+    def _own_routes(self) -> dict[tuple[str, int], tuple[object, Route]]:
         return {}
 
-    def batch_times(self, product: str, pieces: int) -> dict[str, dict[str, int]]:
-        """Seconds that a batch takes, by stage in flow order and eligible machine. Read only."""
-        known = self._batch_times
-        if (times := known.get((product, pieces))) is None:
+    def route_of(self, order: Routed) -> Route:
+        """The order's own route, or else its product's."""
+        if (stated := order.route) is None:
+            return self.routes[order.product]
+        # The entry keeps the steps alive, so that no other object gets their id.
+        known, key = self._own_routes, (order.product, id(stated))
+        if (entry := known.get(key)) is None:
             if len(known) > _REMEMBERED:
                 known.clear()
-            times = known[product, pieces] = {
-                stage.name: {machine: ceil(time * pieces) for machine, time in piece_times.items()}
-                for stage, piece_times in self.routes[product]
-            }
-        return times
+            route = stated_route(stated, self.stages, self.family(order.product))
+            entry = known[key] = stated, route
+        return entry[1]
+
+    def batch_times(self, product: str, pieces: int) -> dict[str, dict[str, int]]:
+        """Seconds that a batch of a listed product runs, by step and machine. Read only."""
+        return self.routes[product].times(pieces)
+
+    def batch_size(self, product: str) -> int | None:
+        """None also for a product that only an order with its own route names."""
+        listed = self.products.get(product)
+        return listed.batch_size if listed else None
 
     def split(self, product: str, quantity: int) -> tuple[int, ...]:
         """Batch sizes: full batches, then the rest."""
-        size = self.products[product].batch_size or quantity
+        size = self.batch_size(product) or quantity
         full, rest = divmod(quantity, size)
         return (size,) * full + ((rest,) if rest else ())
 
     def family(self, product: str) -> str:
-        return self.products[product].family or product
+        listed = self.products.get(product)
+        return (listed and listed.family) or product
 
     def calendar_of(self, machine: str | None) -> Calendar | None:
         """A machine's calendar, or the shop's for None. No calendar means round the clock."""

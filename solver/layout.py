@@ -177,7 +177,7 @@ class Layout:
         held, now = {op.key for op in self._held}, self.problem.now
         rows = [
             (self._stage_number[stage], number, self._machine_number[machine], start, end)
-            for order, batch, _, stage, machine, start, end, _ in operations
+            for order, batch, _, stage, machine, start, end, _, _ in operations
             if (number := self._batch_number.get((order, batch))) is not None
             and (order, batch, stage) not in held
             and machine in self._machine_number
@@ -211,7 +211,9 @@ class Layout:
                 families[machine] = family
             stage, pieces = shop.stage_of[machine].name, order.batches[batch - 1]
             placed.append(
-                Operation(order.id, batch, pieces, stage, machine, start, end, changeover_start)
+                Operation(
+                    order.id, batch, pieces, stage, machine, start, end, changeover_start, stage
+                )
             )
         return (*self.fixed, *placed)
 

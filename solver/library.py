@@ -50,7 +50,7 @@ def _mistakes(problem: Problem) -> Iterator[str]:
     for name, count in Counter(order.id for order in problem.orders).items():
         if count > 1:
             yield f"order {name}: is listed {count} times"
-    for name, product, batches, due, release, priority in problem.orders:
+    for name, product, batches, due, release, priority, *_ in problem.orders:
         if product not in problem.shop.products:
             yield f"order {name}: product {product!r} is not in the shop"
         sizes = batches if isinstance(batches, tuple | list) else ()

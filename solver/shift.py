@@ -142,7 +142,7 @@ class _Planner:
             begun = clock.retreat(start, changeover)
         end = clock.advance(start, batch.times[stage][machine])
         return Operation(
-            batch.order.id, batch.number, batch.pieces, stage, machine, start, end, begun
+            batch.order.id, batch.number, batch.pieces, stage, machine, start, end, begun, stage
         )
 
     def _put(self, placing: _Placing, op: Operation) -> None:

@@ -62,7 +62,7 @@ class Capacity:
 
 def draw_demand(shop: Shop, scenario: Scenario, rng: Random) -> list[Demand]:
     """Orders of a few runners and many rarer products, mostly of one to four batches."""
-    products = [name for name, route in shop.routes.items() if route]
+    products = [name for name, route in shop.routes.items() if route.steps]
     if not products:
         raise InputError(f"shop {shop.name}: has no products to order")
     rng.shuffle(products)
@@ -85,7 +85,7 @@ def draw_demand(shop: Shop, scenario: Scenario, rng: Random) -> list[Demand]:
 
 def _usual_batch(shop: Shop, product: str) -> float:
     """The batch size, or else what the slowest stage makes in an hour."""
-    slowest = max(min(visit.piece_times.values()) for visit in shop.routes[product])
+    slowest = max(min(visit.piece_times.values()) for visit in shop.routes[product].steps)
     return shop.products[product].batch_size or max(0.5, HOUR / float(slowest))
 
 

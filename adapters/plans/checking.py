@@ -88,7 +88,7 @@ def _missing_stages(
     over = order.state == "finished" and len(reported) == len(batch)
     last = len(position) if order.state in _WHOLLY_PLACED and not over else max(listed)
     due = set(range(max(reported, default=-1) + 1, last)) - listed
-    route = shop.routes.get(order.product, ())
+    route = shop.routes[order.product].steps if order.product in shop.routes else ()
     return [visit.stage.name for visit in route if position[visit.stage.name] in due]
 
 

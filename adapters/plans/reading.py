@@ -52,7 +52,7 @@ class ListedOperation(_Part):
     reported: bool = False
 
     def plain(self) -> Operation:
-        return Operation(*(getattr(self, name) for name in Operation._fields))
+        return Operation._make(getattr(self, name, self.stage) for name in Operation._fields)
 
 
 class ListedOutage(_Part):

@@ -44,7 +44,9 @@ def _note_insertion(event: OrderInserted, ledger: Ledger, state: State) -> str |
             return f"order {event.order!r} was inserted before"
         raise validation.order_exists(event.order)
     batches = validation.batch_count(event, state.shop)
-    validation.check_room(state.open_operations + batches * len(state.shop.routes[event.product]))
+    validation.check_room(
+        state.open_operations + batches * len(state.shop.routes[event.product].steps)
+    )
     values: ledger_entries.Values = {
         "due": event.due_date,
         "quantity": event.quantity,

@@ -81,7 +81,7 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
 
 
 def _operation(state: State, operation: Operation, stamp: Stamp) -> OperationDocument:
-    order, batch, quantity, stage, machine, start, end, changeover_start = operation
+    order, batch, quantity, stage, machine, start, end, changeover_start, _ = operation
     document: OperationDocument = {
         "order": order,
         "batch": batch,

@@ -120,7 +120,7 @@ class OrderBook:
         return sizes
 
     def _make_room(self, product: str, new_batches: int) -> None:
-        added = self._added_operations + new_batches * len(self._state.shop.routes[product])
+        added = self._added_operations + new_batches * len(self._state.shop.routes[product].steps)
         validation.check_room(self._state.open_operations + added)
         self._added_operations = added
 

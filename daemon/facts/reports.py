@@ -56,7 +56,7 @@ def _operation(floor: Floor, order: OrderRecord, batch: int, stage: str) -> Oper
     pieces = order.batches[batch - 1]
     times = floor.shop.batch_times(order.product, pieces)[stage]
     machine = min(times, key=lambda name: (floor.is_lost(name), times[name]))
-    return Operation(order.id, batch, pieces, stage, machine, floor.now, floor.now)
+    return Operation(order.id, batch, pieces, stage, machine, floor.now, floor.now, None, stage)
 
 
 def _work(floor: Floor, operation: Operation, machine: str) -> int:

@@ -46,7 +46,7 @@ def moved_to(state: State, shop: Shop) -> State:
 
 
 def _stages(shop: Shop, product: str) -> list[str]:
-    return [visit.stage.name for visit in shop.routes.get(product, ())]
+    return list(shop.routes[product].by_name) if product in shop.routes else []
 
 
 def _orphans(state: State, shop: Shop) -> Iterator[str]:

@@ -60,7 +60,7 @@ def check_size(shop: Shop, product: str, quantity: int, batches: int) -> None:
             f"quantity: {quantity} pieces make {batches} batches, "
             f"and the limit is {limits.BATCHES_PER_ORDER} an order",
         )
-    piece = sum(max(visit.piece_times.values()) for visit in shop.routes[product])
+    piece = sum(max(visit.piece_times.values()) for visit in shop.routes[product].steps)
     if piece * quantity > limits.ORDER_WORK_HOURS * HOUR:
         raise RefusalError(
             "too_much_work",

@@ -7,6 +7,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
+from shopwolf.config.routes import RouteStep
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.messages.documents import Level, Mode, OrderState
 from shopwolf.solver.lateness import LateReason
@@ -25,6 +26,7 @@ class OrderRecord(NamedTuple):
     priority: float
     arrival: int
     status: Literal["waiting", "placed", "blocked", "cancelled"] = "waiting"
+    route: tuple[RouteStep, ...] | None = None
 
     @property
     def quantity(self) -> int:
@@ -154,7 +156,9 @@ class State:
         """Operations not yet started, placed or not."""
         placed = len(self.planned)
         unplaced = (o for o in self.orders.values() if o.status in ("waiting", "blocked"))
-        return placed + sum(len(o.batches) * len(self.shop.routes[o.product]) for o in unplaced)
+        return placed + sum(
+            len(o.batches) * len(self.shop.routes[o.product].steps) for o in unplaced
+        )
 
     def has_started(self, operation: Operation, now: int) -> bool:
         if operation.start < now and self.shop.policy.progress == "clock":

@@ -36,7 +36,7 @@ def dump(state: State) -> dict[str, Any]:
 
 def load(data: dict[str, Any], shop: Shop) -> State:
     """The state that `dump` was given, with the shop that it had."""
-    orders = (OrderRecord._make(row) for row in data["orders"])
+    orders = (OrderRecord(*row) for row in data["orders"])
     summary = Summary._make(data["summary"])
     return State(
         shop=shop,
@@ -45,7 +45,7 @@ def load(data: dict[str, Any], shop: Shop) -> State:
         mode=data["mode"],
         cycle=data["cycle"] and Cycle._make(data["cycle"]),
         orders={order.id: order._replace(batches=tuple(order.batches)) for order in orders},
-        operations=tuple(map(Operation._make, data["operations"])),
+        operations=tuple(Operation._make([*row, row[3]][:9]) for row in data["operations"]),
         marks={tuple(key): Mark._make(mark) for key, mark in data["marks"]},
         outages={name: tuple(map(Outage._make, rows)) for name, rows in data["outages"].items()},
         last_runs={name: LastRun._make(row) for name, row in data["last_runs"].items()},

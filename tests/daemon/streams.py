@@ -80,7 +80,7 @@ def floor_event(rng, state, hour):
         breakdown = down(machine, rng.choice([None, hour + 1, hour + 30]), time=time)
         return rng.choice([breakdown, up(machine, time=time)])
     order = rng.choice(list(state.orders.values()))
-    stage, machines = rng.choice(state.shop.routes[order.product])
+    _, stage, machines, *_ = rng.choice(state.shop.routes[order.product].steps)
     report = rng.choice([started, finished])
     batch = rng.randint(1, len(order.batches))
     return report(order.id, stage.name, batch, time=time, machine=rng.choice([None, *machines]))

@@ -31,7 +31,7 @@ def test_every_event_type_and_every_rule_is_listed():
 
 
 def test_every_reason_that_the_core_refuses_with_is_listed():
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "daemon").glob("*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "daemon").rglob("*.py"))
     raised = set(re.findall(r'RefusalError\(\s*"(\w+)"', source))
     assert {"order_closed", "too_many_batches"} <= raised <= set(first_column(EVENTS, "reason"))
 

@@ -40,7 +40,7 @@ def order(name, pieces=1, due=None, release=0, **more):
 def op(name, machine, start, end, changeover=None, pieces=1):
     stage = "polish" if machine == "P1" else "cut"
     begun = None if changeover is None else at(changeover)
-    return Operation(name, 1, pieces, stage, machine, at(start), at(end), begun)
+    return Operation(name, 1, pieces, stage, machine, at(start), at(end), begun, stage)
 
 
 def problem(shop, *orders, now=0, **more):

@@ -188,5 +188,5 @@ def _lose(rng, problem):
 
 
 def _has_machines(problem, order):
-    route = problem.shop.routes[order.product]
+    route = problem.shop.routes[order.product].steps
     return all(visit.piece_times.keys() - lost_machines(problem) for visit in route)
