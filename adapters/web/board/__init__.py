@@ -1,0 +1,1 @@
+"""The board: its pages, and what they alone ask of the daemon."""
