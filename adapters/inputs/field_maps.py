@@ -20,7 +20,7 @@ _CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 
 
 def read_mapped(
-    message: object, field_map: FieldMap, shop: Shop, received: int | None
+    message: object, field_map: FieldMap, shop: Shop, received: int | None, topic: str
 ) -> Event | Rejection:
     """The order's current state, or its cancellation. A rejection names the sender's field too."""
     if not isinstance(message, dict):

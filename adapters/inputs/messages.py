@@ -5,11 +5,13 @@ import re
 from typing import Any
 
 from shopwolf.adapters.files.encodings import decode_text
+from shopwolf.adapters.inputs.addresses import field_map_at, topic_of
+from shopwolf.adapters.inputs.binary_mode import NO_ATTRIBUTES, Attributes, enveloped
 from shopwolf.adapters.inputs.field_maps import read_mapped
 from shopwolf.config import limits
 from shopwolf.config.shop import ShopFile
 from shopwolf.daemon.messages.events import Event, Rejection
-from shopwolf.daemon.messages.fields import event_id
+from shopwolf.daemon.messages.fields import event_id, usable_id
 from shopwolf.daemon.messages.parsing import read_events, type_for_topic
 from shopwolf.daemon.messages.receipts import RefusalError
 
@@ -18,31 +20,40 @@ _HEAD_BYTES = 1_000
 
 
 def decode(
-    payload: bytes, topic_suffix: str | None, shop: ShopFile, received: int | None
+    payload: bytes,
+    address: str | None,
+    shop: ShopFile,
+    received: int | None,
+    attributes: Attributes = NO_ATTRIBUTES,
 ) -> list[Event | Rejection]:
-    """A message's events. An empty one, as clearing a retained message sends, has none."""
+    """A message's events. An empty one, as clearing a retained message sends, has none.
+
+    `address` comes from `addresses`, and `attributes` are those of CloudEvents' binary mode.
+    """
     if len(payload) <= limits.MESSAGE_BYTES and not payload.strip():
-        return []
+        if not attributes:
+            return []
+        payload = b"{}"
     try:
         value = parse_json(payload)
     except RefusalError as refusal:
-        known_id = None if _is_mapped(topic_suffix, shop) else _early_id(payload)
+        own_id = None if field_map_at(address, shop) else _early_id(payload)
+        known_id = usable_id(attributes.get("id")) or own_id
         return [Rejection(known_id, None, None, refusal.reason, str(refusal))]
-    return interpret(value, topic_suffix, shop, received)
+    return interpret(enveloped(value, attributes), address, shop, received)
 
 
 def interpret(
-    value: object, topic_suffix: str | None, shop: ShopFile, received: int | None
+    value: object, address: str | None, shop: ShopFile, received: int | None
 ) -> list[Event | Rejection]:
     """The events in parsed JSON, read through the topic's field map if it has one."""
     items = value if isinstance(value, list) else [value]
     if len(items) > limits.EVENTS_PER_MESSAGE:
         why = f"the message holds {len(items)} events, and the limit is {limits.EVENTS_PER_MESSAGE}"
         return [Rejection(None, None, None, "too_large", why)]
-    for field_map in shop.field_maps:
-        if field_map.topic == topic_suffix:
-            return [read_mapped(item, field_map, shop, received) for item in items]
-    return read_events(items, shop, received, type_for_topic(topic_suffix))
+    if address and (field_map := field_map_at(address, shop)):
+        return [read_mapped(item, field_map, shop, received, topic_of(address)) for item in items]
+    return read_events(items, shop, received, type_for_topic(address))
 
 
 def parse_json(payload: bytes | str, size_limit: int | None = limits.MESSAGE_BYTES) -> Any:
@@ -83,10 +94,6 @@ def _check_depth(value: object) -> None:
 def _too_deep() -> RefusalError:
     why = f"the JSON is nested deeper than the limit of {limits.NESTING_DEPTH} levels"
     return RefusalError("too_deep", why)
-
-
-def _is_mapped(topic_suffix: str | None, shop: ShopFile) -> bool:
-    return any(field_map.topic == topic_suffix for field_map in shop.field_maps)
 
 
 def _early_id(payload: bytes) -> str | int | None:
