@@ -1,0 +1,147 @@
+"""How far actual times are from the shop file's, learned from the floor's reports."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from math import exp, log, sqrt
+from typing import NamedTuple
+from zlib import crc32
+
+from shopwolf.config.routes import Step
+from shopwolf.daemon.state.experience import Experience, Timings
+from shopwolf.daemon.state.state import State
+from shopwolf.solver.availability import machine_clocks
+from shopwolf.solver.model import Key
+
+ENOUGH_RUNS = 10
+ENOUGH_RUNS_OF_A_STEP = 5
+_KEPT_RUNS = 300
+_KEPT_RUNS_OF_A_STEP = 20
+# A run this many times longer or shorter than listed is taken for a wrong or forgotten scan.
+_IMPLAUSIBLE = 8
+_LEAST_DIFFERENCE = log(1.1)
+_STANDARD_ERRORS = 4
+
+
+class _Run(NamedTuple):
+    """`step` names the product and step, unless the order has a route of its own."""
+
+    step: tuple[str, str] | None
+    listed: int
+    ratio: int
+
+
+def sigma(state: State) -> float:
+    """The standard deviation of the logarithm of actual over listed time."""
+    stated = state.shop.policy.variation
+    return _learned(state.experience.ratios)[1] if stated == "learned" else stated
+
+
+def usual_factor(state: State) -> float:
+    """The median of actual over listed time, at steps that have no factor of their own."""
+    learns = state.shop.policy.variation == "learned"
+    return exp(_learned(state.experience.ratios)[0]) if learns else 1.0
+
+
+def steady_factors(state: State) -> dict[tuple[str, str], float]:
+    """Actual over listed time, for each product and step where the two differ steadily."""
+    factors, routes = {}, state.shop.routes
+    for (product, name), timings in state.experience.steps.items():
+        if timings.factor is not None and product in routes:
+            step = routes[product].by_name.get(name)
+            if step is not None and _digest(step) == timings.listed:
+                factors[product, name] = timings.factor
+    return factors
+
+
+def spread(state: State) -> Mapping[str, int]:
+    """For each open order with a due date, the standard deviation of its finish, in seconds."""
+    if not (deviation := sigma(state)):
+        return {}
+    spreads = {}
+    for name, order in state.orders.items():
+        if order.due is not None and order.status in ("placed", "waiting"):
+            done = {op.step for op in state.by_order[name] if state.is_done(op, state.time)}
+            times = state.shop.route_of(order).times(max(order.batches))
+            work = sum(min(by.values()) for step, by in times.items() if step not in done)
+            spreads[name] = round(deviation * work)
+    return spreads
+
+
+def learn(before: State, state: State, keys: Iterable[Key]) -> State:
+    """The state with what it shows of these operations, in place of what `before` showed."""
+    experience = state.experience
+    for key in sorted(keys):
+        if (old := _run(before, key)) != (new := _run(state, key)):
+            experience = _revised(experience, old, new)
+    return state if experience is state.experience else replace(state, experience=experience)
+
+
+def _run(state: State, key: Key) -> _Run | None:
+    """Only an operation whose start and finish were both reported says anything."""
+    mark = state.marks.get(key)
+    if mark is None or not (mark.done and mark.start_reported and mark.end_reported):
+        return None
+    order = state.orders[key[0]]
+    operation = next((op for op in state.by_order[order.id] if op.key == key), None)
+    if operation is None or (order.route is None and order.product not in state.shop.routes):
+        return None
+    route = state.shop.route_of(order)
+    if not (listed := route.times(operation.quantity).get(key[2], {}).get(operation.machine)):
+        return None
+    clock = machine_clocks(state.shop, operation.start, state.outages)[operation.machine]
+    ratio = clock.between(operation.start, operation.end) / listed
+    if not 1 / _IMPLAUSIBLE < ratio < _IMPLAUSIBLE:
+        return None
+    step = (order.product, key[2]) if order.route is None else None
+    return _Run(step, _digest(route.by_name[key[2]]), round(1000 * log(ratio)))
+
+
+def _revised(experience: Experience, old: _Run | None, new: _Run | None) -> Experience:
+    ratios, steps = experience.ratios, dict(experience.steps)
+    if old is not None:
+        ratios = _without(ratios, old.ratio)
+        if old.step is not None and (known := steps.get(old.step)) is not None:
+            steps[old.step] = _timings(known.listed, _without(known.ratios, old.ratio))
+    if new is not None:
+        ratios = (*ratios, new.ratio)[-_KEPT_RUNS:]
+        if new.step is not None:
+            known = steps.get(new.step)
+            earlier = known.ratios if known and known.listed == new.listed else ()
+            steps[new.step] = _timings(new.listed, (*earlier, new.ratio)[-_KEPT_RUNS_OF_A_STEP:])
+    return experience._replace(ratios=ratios, steps={k: v for k, v in steps.items() if v.ratios})
+
+
+def _without(ratios: tuple[int, ...], ratio: int) -> tuple[int, ...]:
+    """Without the latest of this value."""
+    if ratio not in ratios:
+        return ratios
+    place = len(ratios) - 1 - ratios[::-1].index(ratio)
+    return ratios[:place] + ratios[place + 1 :]
+
+
+def _timings(listed: int, ratios: tuple[int, ...]) -> Timings:
+    """A difference is steady if it is large, and far beyond what the scatter explains."""
+    if len(ratios) < ENOUGH_RUNS_OF_A_STEP:
+        return Timings(listed, ratios)
+    mean, deviation = _moments(ratios)
+    steady = abs(mean) >= max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * deviation / sqrt(len(ratios)))
+    return Timings(listed, ratios, round(exp(mean), 3) if steady else None)
+
+
+@lru_cache(maxsize=4)
+def _learned(ratios: tuple[int, ...]) -> tuple[float, float]:
+    mean, deviation = _moments(ratios) if len(ratios) >= ENOUGH_RUNS else (0.0, 0.0)
+    return round(mean, 2), round(deviation, 2)
+
+
+def _moments(ratios: Sequence[int]) -> tuple[float, float]:
+    """The mean and the standard deviation."""
+    count, total = len(ratios), sum(ratios)
+    squares = count * sum(ratio * ratio for ratio in ratios) - total * total
+    return total / count / 1000, sqrt(squares / (count * (count - 1))) / 1000
+
+
+def _digest(step: Step) -> int:
+    times = sorted((machine, float(time)) for machine, time in step.piece_times.items())
+    return crc32(repr((step.fixed, times)).encode())
