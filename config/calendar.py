@@ -1,7 +1,7 @@
 """Calendars as the shop file states them: weekly shifts, closed days and extra working days."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from itertools import pairwise
@@ -12,9 +12,12 @@ from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema, mo
 from shopwolf.config import limits
 from shopwolf.config.dates import read_clock, read_moment
 from shopwolf.config.fields import Section
+from shopwolf.config.times import DAY
 from shopwolf.config.values import shown
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+FOREVER = 2**50
 
 _REMEMBERED_DAYS = 10_000
 _ANY_MONDAY = date(2024, 1, 1)
@@ -164,3 +167,22 @@ class Calendar(Section):
         moments = (hours.on(day, zone) for hours in self._worked(day))
         spans = ((int(start.timestamp()), int(end.timestamp())) for start, end in moments)
         return sorted((start, end) for start, end in spans if start < end)
+
+
+def longest_common_run(calendars: Iterable[Calendar]) -> int:
+    """The longest unbroken seconds of an ordinary week in which all are open, or FOREVER."""
+    monday = datetime.combine(_ANY_MONDAY, time())
+    common = [(0, 14 * DAY)]
+    for calendar in calendars:
+        shifts = sorted(
+            hours.on(day, None)
+            for day in (_ANY_MONDAY + timedelta(days=offset) for offset in range(-1, 14))
+            for hours in calendar._weekly(day)
+        )
+        own: list[tuple[int, int]] = []
+        for shift in shifts:
+            start, end = (int((moment - monday).total_seconds()) for moment in shift)
+            own.append((own.pop()[0] if own and own[-1][1] == start else start, end))
+        common = [(max(a, c), min(b, d)) for a, b in common for c, d in own if a < d and c < b]
+    longest = max((end - start for start, end in common), default=0)
+    return FOREVER if longest == 14 * DAY else longest

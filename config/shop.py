@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
-from shopwolf.config.calendar import Calendar
+from shopwolf.config.calendar import Calendar, longest_common_run
 from shopwolf.config.dates import DateOrder
 from shopwolf.config.fields import (
     Name,
@@ -18,7 +18,7 @@ from shopwolf.config.fields import (
     ZoneName,
     bare_unit,
 )
-from shopwolf.config.routes import Route, RouteStep, Stage, short_route, stated_route
+from shopwolf.config.routes import Route, RouteStep, Stage, Step, short_route, stated_route
 from shopwolf.config.settings import (
     HttpSettings,
     JournalSettings,
@@ -160,6 +160,31 @@ class Shop(Section):
         own = self.machines.get(machine or "")
         name = (own and own.calendar) or self.calendar
         return None if name is None else self.calendars[name]
+
+    def calendar_names(self, machine: str, resources: tuple[str, ...] = ()) -> tuple[str, ...]:
+        """The calendars that must all be open for work on a machine with these resources."""
+        own = self.machines.get(machine)
+        names = [(own and own.calendar) or self.calendar]
+        names += [self.resources[resource].calendar for resource in resources]
+        return tuple(sorted({name for name in names if name is not None}))
+
+    @cached_property
+    def _longest_runs(self) -> dict[tuple[str, ...], int]:
+        return {}
+
+    def longest_run(self, machine: str, resources: tuple[str, ...] = ()) -> int:
+        """The longest unbroken seconds that they are there together in an ordinary week."""
+        names = self.calendar_names(machine, resources)
+        if (seconds := self._longest_runs.get(names)) is None:
+            seconds = longest_common_run(self.calendars[name] for name in names)
+            self._longest_runs[names] = seconds
+        return seconds
+
+    def can_run(self, step: Step, machine: str, seconds: int) -> bool:
+        """Whether an ordinary week has the hours for a run of this length, and its set-up."""
+        if step.setup_uses and not self.longest_run(machine, step.uses + step.setup_uses):
+            return False
+        return self.longest_run(machine, step.uses) >= (1 if step.pause else seconds)
 
     @cached_property
     def _changeover_rules(self) -> dict[tuple[str, str, str], int]:

@@ -1,41 +1,87 @@
-"""When a machine works: its calendar, less its breakdowns, as far ahead as anyone asks."""
+"""When work can be done: calendars and overtime, less breakdowns, as far ahead as anyone asks."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import datetime, timedelta, tzinfo
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, datetime, timedelta, tzinfo
+from functools import cached_property, reduce
+from heapq import merge
+from itertools import chain
 
-from shopwolf.config.calendar import Calendar
+from shopwolf.config.calendar import FOREVER as FOREVER
+from shopwolf.config.calendar import Calendar, longest_common_run
 from shopwolf.config.shop import Shop
+from shopwolf.config.times import DAY
 from shopwolf.solver.model import Outage, Problem
 
-FOREVER = 2**50
+# Work that finds no hours is timed from here, thousands of years on.
+NEVER = 2**37
+# How long planning takes announced downtime to last, until it has begun or is given an end.
+OPEN_ENDED = 100 * DAY
+
 _ONE_DAY = timedelta(days=1)
+
+Span = tuple[int, int]
 
 
 class WorkingTime:
     """Open time from `since` on, unrolled on demand. Earlier instants count as closed.
 
+    It is open when `calendar` and each of `also` are, or in `overtime`, but not in an outage.
     Breakdowns with no known end are ignored: `lost_machines` are given no work.
     """
 
     def __init__(
-        self, calendar: Calendar | None, zone: tzinfo, since: int, outages: Iterable[Outage] = ()
+        self,
+        calendar: Calendar | None,
+        zone: tzinfo,
+        since: int,
+        outages: Iterable[Outage] = (),
+        also: Sequence[Calendar] = (),
+        overtime: Iterable[Span] = (),
     ) -> None:
         pauses = sorted((start, end) for start, end in outages if end is not None and end > since)
-        self.always_open = calendar is None and not pauses
-        spans = _calendar_spans(calendar, zone, since)
+        self._calendars = [*also] if calendar is None else [calendar, *also]
+        self._zone, self._overtime = zone, sorted(overtime)
+        self.always_open = not self._calendars and not pauses
+        spans = self._common_spans(since)
+        if self._overtime:
+            spans = merge(spans, self._overtime)
         self._coming = _without(spans, pauses, since) if pauses else spans
         self._starts: list[int] = [since]
         self._ends: list[int] = [since]
         self._worked_by_end: list[int] = [0]
 
+    def _common_spans(self, since: int) -> Iterator[Span]:
+        if not self._calendars:
+            return iter([(since, FOREVER)])
+        last = date.max if len(self._calendars) == 1 or self._longest_run else self._last_extra_day
+        each = (_calendar_spans(calendar, self._zone, since, last) for calendar in self._calendars)
+        return chain(reduce(_common, each), [(NEVER, FOREVER)])
+
+    @cached_property
+    def _longest_run(self) -> int:
+        return longest_common_run(self._calendars)
+
+    @cached_property
+    def _last_extra_day(self) -> date:
+        """From this day on, no span is longer than an ordinary week's."""
+        days = [extra.day for calendar in self._calendars for extra in calendar.extra]
+        days += [datetime.fromtimestamp(end, self._zone).date() for _, end in self._overtime]
+        return max(days, default=date.min) + 2 * _ONE_DAY
+
     def _unroll(self) -> None:
+        """Take in the next span. One that touches the last lengthens it."""
         start, end = next(self._coming)
-        start = max(start, self._ends[-1])
-        if start < end:
+        last_end = self._ends[-1]
+        if end <= (start := max(start, last_end)):
+            return
+        worked = self._worked_by_end[-1] + end - start
+        if start == last_end and len(self._ends) > 1:
+            self._ends[-1], self._worked_by_end[-1] = end, worked
+        else:
             self._starts.append(start)
             self._ends.append(end)
-            self._worked_by_end.append(self._worked_by_end[-1] + end - start)
+            self._worked_by_end.append(worked)
 
     def _span_after(self, instant: int) -> int:
         ends = self._ends
@@ -81,7 +127,32 @@ class WorkingTime:
         span = bisect_right(self._worked_by_end, target)
         return self._ends[span] - (self._worked_by_end[span] - target)
 
-    def spans(self, start: int, end: int) -> list[tuple[int, int]]:
+    def next_unbroken(self, instant: int, work: int) -> int:
+        """The first instant, from `instant` on, at which `work` seconds can run without a pause."""
+        if self.always_open:
+            return instant
+        while True:
+            start = self.next_open(instant)
+            span = self._span_after(start)
+            while self._ends[span] < start + work and span == len(self._ends) - 1:
+                self._unroll()
+            if start + work <= (instant := self._ends[span]):
+                return start
+            if work > self._longest_run and (
+                datetime.fromtimestamp(instant, self._zone).date() > self._last_extra_day
+            ):
+                return NEVER
+
+    def last_unbroken(self, end: int, work: int) -> int | None:
+        """The latest instant at which `work` seconds can begin, and run unpaused by `end`."""
+        if self.always_open:
+            return end - work
+        for span in range(self._span_after(end), 0, -1):
+            if (start := min(end, self._ends[span]) - work) >= self._starts[span]:
+                return start
+        return None
+
+    def spans(self, start: int, end: int) -> list[Span]:
         """The open spans within `start` to `end`."""
         last = self._span_after(end) + 1
         first = self._span_after(start)
@@ -89,21 +160,25 @@ class WorkingTime:
         return [(max(a, start), min(b, end)) for a, b in found if a < end]
 
 
-def _calendar_spans(
-    calendar: Calendar | None, zone: tzinfo, since: int
-) -> Iterator[tuple[int, int]]:
-    if calendar is None:
-        yield since, FOREVER
-        return
+def _calendar_spans(calendar: Calendar, zone: tzinfo, since: int, last: date) -> Iterator[Span]:
     day = datetime.fromtimestamp(since, zone).date() - _ONE_DAY
-    while True:
+    while day <= last:
         yield from calendar.open_on(day, zone)
         day += _ONE_DAY
 
 
-def _without(
-    spans: Iterator[tuple[int, int]], pauses: list[tuple[int, int]], since: int
-) -> Iterator[tuple[int, int]]:
+def _common(these: Iterator[Span], those: Iterator[Span]) -> Iterator[Span]:
+    this, that = next(these, None), next(those, None)
+    while this and that:
+        if (start := max(this[0], that[0])) < (end := min(this[1], that[1])):
+            yield start, end
+        if this[1] == end:
+            this = next(these, None)
+        else:
+            that = next(those, None)
+
+
+def _without(spans: Iterator[Span], pauses: list[Span], since: int) -> Iterator[Span]:
     for start, end in spans:
         start = max(start, since)
         for pause_start, pause_end in pauses:
@@ -113,37 +188,69 @@ def _without(
         yield start, end
 
 
+class Clocks:
+    """The working time of each machine together with any resources. Equal ones are one object.
+
+    They run from `since`: by default from now, or from the earliest preparation under way.
+    """
+
+    def __init__(self, problem: Problem, since: int | None = None) -> None:
+        if since is None:
+            begun = [at for op in problem.planned if (at := op.changeover_start) is not None]
+            since = min(problem.now, min(begun, default=FOREVER))
+        self.since = since
+        self._problem = problem
+        self._known: dict[tuple[str, tuple[str, ...]], WorkingTime] = {}
+        self._shared: dict[object, WorkingTime] = {}
+
+    def of(self, machine: str, resources: tuple[str, ...] = ()) -> WorkingTime:
+        if (clock := self._known.get((machine, resources))) is None:
+            clock = self._known[machine, resources] = self._find(machine, resources)
+        return clock
+
+    def _find(self, machine: str, resources: tuple[str, ...]) -> WorkingTime:
+        problem, shop = self._problem, self._problem.shop
+        names = shop.calendar_names(machine, resources)
+        overtime = tuple(problem.overtime.get(machine, ())) if names else ()
+        outages = tuple(
+            Outage(start, start + OPEN_ENDED if end is None and start > problem.now else end)
+            for start, end in problem.outages.get(machine, ())
+            if end is None or end > self.since
+        )
+        if (key := (names, outages, overtime)) not in self._shared:
+            calendars = [shop.calendars[name] for name in names]
+            self._shared[key] = WorkingTime(
+                None, shop.zone, self.since, outages, calendars, overtime
+            )
+        return self._shared[key]
+
+
 def shop_time(shop: Shop, since: int) -> WorkingTime:
     """Working time by the shop's default calendar."""
     return WorkingTime(shop.calendar_of(None), shop.zone, since)
 
 
 def machine_clocks(
-    shop: Shop, since: int, outages: Mapping[str, tuple[Outage, ...]]
+    shop: Shop,
+    since: int,
+    outages: Mapping[str, tuple[Outage, ...]],
+    overtime: Mapping[str, tuple[Span, ...]] | None = None,
 ) -> dict[str, WorkingTime]:
-    """Each machine's working time. Those with one calendar and equal breakdowns share it."""
-    shared: dict[tuple[int, tuple[Outage, ...]], WorkingTime] = {}
-    clocks = {}
-    for machine in shop.stage_of:
-        calendar, own = shop.calendar_of(machine), outages.get(machine, ())
-        key = id(calendar), own
-        if key not in shared:
-            shared[key] = WorkingTime(calendar, shop.zone, since, own)
-        clocks[machine] = shared[key]
-    return clocks
+    """Each machine's own working time, in which a breakdown with no known end is ignored."""
+    clocks = Clocks(Problem(shop, (), FOREVER, 0, outages=outages, overtime=overtime or {}), since)
+    return {machine: clocks.of(machine) for machine in shop.stage_of}
 
 
 def clocks_of(problem: Problem) -> dict[str, WorkingTime]:
-    """Each machine's working time from now, or from the earliest changeover under way."""
-    changeovers = (op.changeover_start for op in problem.planned)
-    since = min([problem.now, *(start for start in changeovers if start is not None)])
-    return machine_clocks(problem.shop, since, problem.outages)
+    """Each machine's own working time from now, or from the earliest preparation under way."""
+    clocks = Clocks(problem)
+    return {machine: clocks.of(machine) for machine in problem.shop.stage_of}
 
 
 def lost_machines(problem: Problem) -> set[str]:
-    """The machines that are down until further notice."""
+    """The machines that are down by now, until further notice."""
     return {
         machine
         for machine, outages in problem.outages.items()
-        if any(outage.end is None for outage in outages)
+        if any(end is None and start <= problem.now for start, end in outages)
     }

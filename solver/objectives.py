@@ -5,14 +5,17 @@ f2         sqrt(mean((due - finish)^2)) over placed orders with a due date
 f3         shift_weight x sum |start shift| + machine_weight x (operations added + removed),
            where a change of machine is one of each
 tardiness  sum of priority x max(0, finish - due)
+
+An order's finish is its last end, and then the wait after its route's last step.
 """
 
 from collections.abc import Iterable, Sequence
 from math import sqrt
 from typing import NamedTuple
 
+from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
-from shopwolf.solver.model import Objectives, Operation, Problem
+from shopwolf.solver.model import Objectives, Operation, Order, Problem
 
 
 class Movement(NamedTuple):
@@ -26,7 +29,8 @@ class Movement(NamedTuple):
 
 def measure(problem: Problem, operations: Sequence[Operation]) -> Objectives:
     """The objectives of a whole plan, started operations included."""
-    finish = finishes(operations)
+    ends = finishes(operations)
+    finish = _with_last_waits(problem.shop, problem.orders, ends)
     lateness = [
         (order.priority, finish[order.id] - order.due)
         for order in problem.orders
@@ -34,7 +38,7 @@ def measure(problem: Problem, operations: Sequence[Operation]) -> Objectives:
     ]
     squares = sum(late * late for _, late in lateness)
     return Objectives(
-        makespan=max(0, max(finish.values(), default=0) - problem.cycle_start) / HOUR,
+        makespan=max(0, max(ends.values(), default=0) - problem.cycle_start) / HOUR,
         delivery_deviation=sqrt(squares / len(lateness)) / HOUR if lateness else 0.0,
         plan_deviation=_plan_deviation(problem, operations) if problem.replan else 0.0,
         tardiness=sum(priority * late for priority, late in lateness if late > 0) / HOUR,
@@ -48,6 +52,17 @@ def finishes(operations: Iterable[Operation]) -> dict[str, int]:
         if op.end > finish.get(op.order, -1):
             finish[op.order] = op.end
     return finish
+
+
+def order_finishes(
+    shop: Shop, orders: Iterable[Order], operations: Iterable[Operation]
+) -> dict[str, int]:
+    """When each of these orders that has operations is finished: after its route's last wait."""
+    return _with_last_waits(shop, orders, finishes(operations))
+
+
+def _with_last_waits(shop: Shop, orders: Iterable[Order], ends: dict[str, int]) -> dict[str, int]:
+    return {o.id: ends[o.id] + shop.route_of(o).last_wait for o in orders if o.id in ends}
 
 
 def movement(before: Iterable[Operation], after: Iterable[Operation]) -> Movement:

@@ -1,47 +1,114 @@
-"""What started work leaves to be planned, and from when."""
+"""What started work leaves to be planned, from when, and on which machines."""
 
 from typing import NamedTuple
 
+from shopwolf.config.routes import Route, Step
+from shopwolf.config.shop import Shop
+from shopwolf.config.times import HOUR
+from shopwolf.solver.availability import lost_machines
 from shopwolf.solver.model import Operation, Order, Problem
+
+# Seconds that a batch runs, by step and machine. Shared between batches, so read only.
+Times = dict[str, dict[str, int]]
 
 
 class OpenBatch(NamedTuple):
     """A batch with work left.
 
-    `times` holds the seconds by stage and eligible machine, for its open stages only and in flow
-    order. `arrival` is when it can be at the first of them, never before now.
+    steps:   its open steps, in the route's order.
+    times:   of those steps, on every machine that the route allows.
+    usable:  the same, less the machines that are lost, lack the hours, or that a pin rules out.
+    arrival: when it can be at the first of them, never before now.
     """
 
     order: Order
     number: int
     pieces: int
-    family: str
-    times: dict[str, dict[str, int]]
+    steps: tuple[Step, ...]
+    times: Times
+    usable: Times
     arrival: int
 
 
 def open_batches(problem: Problem) -> list[OpenBatch]:
-    shop, now = problem.shop, problem.now
-    position = {stage.name: index for index, stage in enumerate(shop.stages)}
-    furthest: dict[tuple[str, int], tuple[int, Operation]] = {}
+    shop, now, lost = problem.shop, problem.now, lost_machines(problem)
+    started: dict[tuple[str, int], list[Operation]] = {}
     for op in problem.started:
-        reached = position.get(op.stage, -1)
-        if (known := furthest.get(op[:2])) is None or reached > known[0]:
-            furthest[op[:2]] = reached, op
+        started.setdefault(op[:2], []).append(op)
+    pinned: dict[tuple[str, int], dict[str, str]] = {}
+    for (name, number, step), pin in problem.pins.items():
+        pinned.setdefault((name, number), {})[step] = pin.machine
 
+    kinds: dict[tuple[Route, int, int], tuple[tuple[Step, ...], Times, Times]] = {}
     batches = []
     for order in problem.orders:
-        family = shop.family(order.product)
+        route = shop.route_of(order)
+        entries = {entry.batch: entry for entry in order.entries}
         for number, pieces in enumerate(order.batches, 1):
-            times, arrival = shop.batch_times(order.product, pieces), order.release
-            if (known := furthest.get((order.id, number))) is not None:
-                reached, last = known
-                times = {stage: by for stage, by in times.items() if position[stage] > reached}
-                if times:
-                    arrival = last.end + shop.stages[position[next(iter(times))]].transport
-            if times:
-                batches.append(OpenBatch(order, number, pieces, family, times, max(now, arrival)))
+            first, arrival = 0, order.release
+            if entry := entries.get(number):
+                first, arrival = route.position.get(entry.step, 0), max(arrival, entry.ready)
+            if past := started.get((order.id, number)):
+                first, arrival = _after(route, past, first)
+            if not pieces or first == len(route.steps):
+                continue
+            if (kind := kinds.get((route, pieces, first))) is None:
+                kind = kinds[route, pieces, first] = _open_part(shop, route, pieces, first, lost)
+            steps, times, usable = kind
+            if pinned and (pins := pinned.get((order.id, number))):
+                usable = {step: _only(by, pins.get(step)) for step, by in usable.items()}
+            batches.append(
+                OpenBatch(order, number, pieces, steps, times, usable, max(now, arrival))
+            )
     return batches
+
+
+def _after(route: Route, past: list[Operation], entry: int) -> tuple[int, int]:
+    """The place in the route that follows a batch's started work, and its arrival there."""
+    reached, end = max([(route.position.get(op.step, -1), op.end) for op in past])
+    if (first := max(entry, reached + 1)) == len(route.steps):
+        return first, end
+    wait = route.steps[reached].wait if reached >= 0 else 0
+    return first, end + wait + route.steps[first].stage.transport
+
+
+def _open_part(
+    shop: Shop, route: Route, pieces: int, first: int, lost: set[str]
+) -> tuple[tuple[Step, ...], Times, Times]:
+    steps, times = route.steps[first:], route.times(pieces)
+    if first:
+        times = {step.name: times[step.name] for step in steps}
+    if not lost and not route.needs_hours:
+        return steps, times, times
+    usable = {
+        step.name: {
+            machine: seconds
+            for machine, seconds in times[step.name].items()
+            if machine not in lost and shop.can_run(step, machine, seconds)
+        }
+        for step in steps
+    }
+    return steps, times, usable
+
+
+def _only(times: dict[str, int], machine: str | None) -> dict[str, int]:
+    """A pin to a machine that cannot take the work has no say."""
+    return {machine: times[machine]} if machine is not None and machine in times else times
+
+
+def never_runs(shop: Shop, step: Step, times: dict[str, int]) -> str | None:
+    """Why no ordinary week has the hours for a batch with these times by machine, if none has."""
+    if not times or any(shop.can_run(step, m, seconds) for m, seconds in times.items()):
+        return None
+    needed = step.uses + step.setup_uses
+    if not (staffed := [machine for machine in times if shop.longest_run(machine, needed)]):
+        resources = " and ".join(dict.fromkeys(needed))
+        return f"step {step.name} has no hours in which {' or '.join(times)} has {resources}"
+    best = min(staffed, key=lambda m: times[m] - shop.longest_run(m, step.uses))
+    return (
+        f"step {step.name} takes {times[best] / HOUR:.4g} h and cannot pause, but {best} can work "
+        f"for at most {shop.longest_run(best, step.uses) / HOUR:.4g} h at a stretch"
+    )
 
 
 def busy_until(problem: Problem) -> dict[str, int]:

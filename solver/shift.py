@@ -116,7 +116,7 @@ class _Planner:
             op.changeover_start is None
             and placing.arrival <= start >= self._free[machine]
             and op.quantity == batch.pieces
-            and not self._changeover(machine, self._families.get(machine), batch.family)
+            and not self._changeover(machine, self._families.get(machine), batch.steps[0].family)
             and clock.next_open(start) == start
             and clock.advance(start, batch.times[op.stage][machine]) == op.end
         )
@@ -133,7 +133,7 @@ class _Planner:
         """The earliest such operation; a changeover from `begun` goes on if it is under way."""
         batch, stage, now = placing.batch, placing.stages[-1], self.problem.now
         clock, free = self._clocks[machine], self._free[machine]
-        changeover = self._changeover(machine, self._families.get(machine), batch.family)
+        changeover = self._changeover(machine, self._families.get(machine), batch.steps[0].family)
         if not changeover or begun is None or not free <= begun < now:
             begun = None
         ready = clock.advance(max(free, now) if begun is None else begun, changeover)
@@ -148,7 +148,7 @@ class _Planner:
     def _put(self, placing: _Placing, op: Operation) -> None:
         self.plan.append(op)
         self._free[op.machine] = op.end
-        self._families[op.machine] = placing.batch.family
+        self._families[op.machine] = placing.batch.steps[0].family
         placing.stages.pop()
         if placing.stages:
             placing.arrival = op.end + self._transport[placing.stages[-1]]
