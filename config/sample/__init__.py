@@ -1,15 +1,13 @@
 """A synthetic gear shop and its order book, for the demo, the starter files and the benchmarks."""
 
-from collections.abc import Iterator
-from datetime import date, datetime, timedelta
 from importlib.resources import files
-from itertools import count, islice
 from typing import Any
 
 from shopwolf.config.parse import parse_shop
+from shopwolf.config.sample.days import START, working_days
 from shopwolf.config.shop import ShopFile
 
-START = 1772427600  # Monday 2 March 2026, 06:00 in the shop: the week's first shift begins
+__all__ = ["START", "orders", "shop_file", "shop_text"]
 
 # Product, pieces, and the working day at whose end the order is due.
 _BOOK = (
@@ -37,7 +35,7 @@ def shop_file() -> ShopFile:
 
 def orders(now: int = START) -> list[dict[str, Any]]:
     """Ten `order.inserted` events, without a `time`, whose due dates can be met from `now`."""
-    days = list(islice(_whole_working_days(now), max(day for _, _, day in _BOOK)))
+    days = working_days(shop_file(), now, max(day for _, _, day in _BOOK))
     return [
         {
             "type": "order.inserted",
@@ -48,13 +46,3 @@ def orders(now: int = START) -> list[dict[str, Any]]:
         }
         for number, (product, quantity, day) in enumerate(_BOOK, 1)
     ]
-
-
-def _whole_working_days(now: int) -> Iterator[date]:
-    shop = shop_file()
-    calendar = shop.calendars["two-shifts"]
-    today = datetime.fromtimestamp(now, shop.zone).date()
-    for day in (today + timedelta(days=ahead) for ahead in count()):
-        shifts = calendar.open_on(day, shop.zone)
-        if shifts and shifts[0][0] >= now:
-            yield day
