@@ -23,7 +23,8 @@ _DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".json", ".jsonl")
 def load_shop(path: Path, overrides: Mapping[str, Any] | None = None) -> ShopFile:
     """Read a shop file. `overrides` is nested like the file, and None in it means "not given"."""
     text, data = _read_toml(path)
-    for table in (data, data.get("mqtt"), data.get("http")):
+    field_maps = [table for _, table in tables(data, "field_maps")]
+    for table in (data, data.get("mqtt"), data.get("http"), *field_maps):
         if isinstance(table, dict):
             _anchor_paths(table, path.parent)
     origins = override(data, overrides or {})

@@ -9,12 +9,12 @@ from operator import itemgetter
 from random import Random
 from typing import Any
 
-from shopwolf.config.parse import build_shop, parse_toml
+from shopwolf.config.parse import parse_toml
 from shopwolf.config.sample.days import START, working_days
 from shopwolf.config.shop import ShopFile
 
 ORDERS = 250
-_ORDERS_A_DAY = 12.5
+_ORDERS_A_DAY = 14
 _CUSTOMERS = (
     *("Alder Lifts", "Birch Controls", "Cedar Medical", "Elm Agritech", "Fir Ventilation"),
     *("Hazel Kitchens", "Larch Rail", "Maple Robotics", "Rowan Energy"),
@@ -45,11 +45,11 @@ def shop_file() -> ShopFile:
         }
         for item, rows in _routings().items()
     }
-    return build_shop(data, shop_text(), "sample", {})
+    return ShopFile.model_validate(data)
 
 
 def orders(now: int = START, count: int = ORDERS) -> list[dict[str, Any]]:
-    """`order.inserted` events without a `time`, earliest first. A smaller `count` is less weeks.
+    """`order.inserted` events without a `time`, earliest first. A smaller `count` is fewer days.
 
     The plant is nearly full, so even a good plan from `now` has a few orders late or at risk.
     """
@@ -59,7 +59,7 @@ def orders(now: int = START, count: int = ORDERS) -> list[dict[str, Any]]:
     for number in range(count):
         row = routings[int(random() * len(routings))][0]
         share = 0.2 + 0.7 * random() if random() < 0.9 else 1 + random()
-        day = int(number / _ORDERS_A_DAY + 1 + 2.5 * random())
+        day = int(number / _ORDERS_A_DAY + 2.4 * random())
         event = {
             "type": "order.inserted",
             "order": f"WO-{1001 + number}",
