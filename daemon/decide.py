@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.explain import decisions
-from shopwolf.daemon.explain.views import plan_document
+from shopwolf.daemon.explain import decisions, views
 from shopwolf.daemon.facts import shop_change
 from shopwolf.daemon.facts.applying import apply
-from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
+from shopwolf.daemon.messages.documents import Decision, OrderChange, PlanDocument, Receipt
 from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.messages.receipts import rejected
 from shopwolf.daemon.policy import transitions
@@ -23,23 +23,52 @@ from shopwolf.daemon.state.state import OrderRecord, State
 __all__ = ["Decided", "Search", "change_shop", "decide", "next_wake"]
 
 
+class Revision:
+    """A new revision's documents. Each is made when it is first read."""
+
+    def __init__(self, before: State, state: State) -> None:
+        self._before, self._state = before, state
+
+    @cached_property
+    def plan(self) -> PlanDocument:
+        return views.plan_document(self._state)
+
+    @cached_property
+    def changes(self) -> list[OrderChange]:
+        return views.order_changes(self._before, self._state)
+
+
 class Decided(NamedTuple):
     """What one step leaves behind. Its `state` is the one to go on with, decision or not.
 
     decisions: one, or none if there was nothing to decide.
     receipts:  second receipts, one for each event in `refused`.
-    plan:      if there is a new revision.
+    revision:  if there is a new one.
     closed:    the orders that left the state.
     failure:   what went wrong with a search, for the log.
+    proposal:  under `approval`, the complete plan that the daemon did without, as a draft.
     """
 
     state: State
     decisions: tuple[Decision, ...] = ()
     receipts: tuple[Receipt, ...] = ()
-    plan: PlanDocument | None = None
+    revision: Revision | None = None
     refused: tuple[Event, ...] = ()
     closed: tuple[OrderRecord, ...] = ()
     failure: str | None = None
+    proposal: "Decided | None" = None
+
+    @property
+    def revised(self) -> bool:
+        return self.revision is not None
+
+    @property
+    def plan(self) -> PlanDocument | None:
+        return None if self.revision is None else self.revision.plan
+
+    @property
+    def changes(self) -> list[OrderChange]:
+        return [] if self.revision is None else self.revision.changes
 
     @property
     def is_fallback(self) -> bool:
@@ -94,7 +123,7 @@ def _decide(situation: Situation, search: Search) -> Decided:
     return Decided(
         state,
         decisions=(decisions.decision(situation, row, outcome._replace(state=state)),),
-        plan=plan_document(state) if revised else None,
+        revision=Revision(before, state) if revised else None,
         closed=tuple(order for name, order in before.orders.items() if name not in state.orders),
         failure=outcome.failure,
     )

@@ -1,7 +1,8 @@
 """The state as the documents that are published."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import lru_cache, partial
+from zoneinfo import ZoneInfo
 
 from shopwolf.config.times import HOUR, format_time
 from shopwolf.daemon.messages.documents import (
@@ -9,6 +10,7 @@ from shopwolf.daemon.messages.documents import (
     FrontPoint,
     ObjectivesDocument,
     OperationDocument,
+    OrderChange,
     OrderDocument,
     OrderState,
     OutageDocument,
@@ -20,6 +22,7 @@ from shopwolf.solver.model import Objectives, Operation
 
 PLAN_SCHEMA = 1
 _DIGITS = 6
+_REMEMBERED_INSTANTS = 100_000
 
 Stamp = Callable[[int], str]
 
@@ -29,9 +32,19 @@ def hours(seconds: float) -> float:
     return round(seconds / HOUR, _DIGITS)
 
 
+def _stamp(state: State) -> Stamp:
+    return _stamp_in(state.shop.zone)
+
+
+@lru_cache(maxsize=4)
+def _stamp_in(zone: ZoneInfo) -> Stamp:
+    """One revision's instants are mostly those of the last, so their texts are kept."""
+    return lru_cache(maxsize=_REMEMBERED_INSTANTS)(partial(format_time, zone=zone))
+
+
 def plan_document(state: State) -> PlanDocument:
     """The plan as of its revision, however much time has passed since."""
-    stamp = cache(partial(format_time, zone=state.shop.zone))
+    stamp = _stamp(state)
     summary, cycle = state.summary, state.cycle
     return PlanDocument(
         schema=PLAN_SCHEMA,
@@ -81,18 +94,19 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
 
 
 def _operation(state: State, operation: Operation, stamp: Stamp) -> OperationDocument:
-    order, batch, quantity, stage, machine, start, end, changeover_start, _ = operation
+    order, batch, quantity, stage, machine, start, end, changeover_start, step = operation
     document: OperationDocument = {
         "order": order,
         "batch": batch,
         "quantity": quantity,
         "stage": stage,
+        "step": step,
         "machine": machine,
         "start": stamp(start),
         "end": stamp(end),
         "changeover_start": None if changeover_start is None else stamp(changeover_start),
     }
-    if state.marks and (order, batch, stage) in state.marks:
+    if state.marks and (order, batch, step) in state.marks:
         document["reported"] = True
     return document
 
@@ -109,6 +123,42 @@ def machine_queues(state: State, plan: PlanDocument) -> dict[str, QueueDocument]
         if not done and operation.machine in queues:
             queues[operation.machine]["operations"].append(document)
     return queues
+
+
+def machine_queue(state: State, machine: str) -> QueueDocument:
+    """One machine's queue, without the cost of the whole plan."""
+    time, stamp = state.summary.time, _stamp(state)
+    operations = [
+        _operation(state, op, stamp)
+        for op in state.operations
+        if op.machine == machine and not (op.start <= time and state.is_done(op, time))
+    ]
+    return QueueDocument(revision=state.revision, machine=machine, operations=operations)
+
+
+def order_changes(before: State, after: State) -> list[OrderChange]:
+    """The orders whose finish or state differs between two revisions.
+
+    One that leaves the plan is listed if the earlier revision did not show it as over.
+    """
+    stamp, found = _stamp(after), []
+    for name, order in {**before.orders, **after.orders}.items():
+        was: tuple[int | None, OrderState | None] = None, None
+        if name in before.orders:
+            was = before.finish(name), before.order_state(name, before.summary.time)
+        latest = after if name in after.orders else before
+        finish, state = latest.finish(name), latest.order_state(name, after.summary.time)
+        if (finish, state) != was:
+            found.append(
+                OrderChange(
+                    order=name,
+                    due=None if order.due is None else stamp(order.due),
+                    finish_before=None if was[0] is None else stamp(was[0]),
+                    finish=None if finish is None else stamp(finish),
+                    state=state,
+                )
+            )
+    return found
 
 
 def order_states(state: State, now: int) -> dict[str, OrderState]:

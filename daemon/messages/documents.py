@@ -1,13 +1,13 @@
 """The JSON that Shopwolf publishes. Instants are RFC 3339 with the shop's offset."""
 
-from typing import Literal, NotRequired
+from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from shopwolf.solver.lateness import LateReason
 
 Mode = Literal["none", "left_shift", "partial", "complete", "repair"]
-Trigger = Literal["start", "event", "cycle", "floor", "request"]
+Trigger = Literal["start", "event", "cycle", "floor", "request", "quiet", "draft"]
 Rule = Literal[
     "no_cycle",
     "requested",
@@ -28,19 +28,29 @@ Rule = Literal[
     "blocked",
     "no_work",
     "plan_holds",
+    "less_late",
+    "idle_shop",
+    "early_finish",
+    "pinned",
+    "retracted",
+    "quiet_search",
+    "draft",
 ]
 Level = Literal["general", "medium", "severe"]
-OrderState = Literal["waiting", "planned", "running", "finished", "cancelled", "blocked"]
+OrderState = Literal["waiting", "planned", "running", "finished", "cancelled", "blocked", "held"]
 Status = Literal["accepted", "duplicate", "rejected"]
 
 
 class Receipt(TypedDict):
-    """The answer to one event."""
+    """The answer to one event. `warnings` say what was ignored in it, or may surprise."""
 
     id: str | int | None
     status: Status
     reason: str | None
     message: str
+    order: NotRequired[str | None]
+    source: NotRequired[str | None]
+    warnings: NotRequired[list[str]]
 
 
 class CycleDocument(TypedDict):
@@ -66,7 +76,17 @@ class FrontPoint(TypedDict):
     chosen: bool
 
 
-class OrderDocument(TypedDict):
+class Forecast(TypedDict, total=False):
+    """When an order ends, given how durations vary: the median, and nine times in ten."""
+
+    expected_finish: str | None
+    safe_finish: str | None
+    on_time_chance: float | None
+
+
+class OrderDocument(Forecast):
+    """`short` counts the pieces lost to scrap. `route` is there if the order has its own."""
+
     order: str
     product: str
     quantity: int
@@ -77,10 +97,18 @@ class OrderDocument(TypedDict):
     release: NotRequired[str]
     priority: NotRequired[float]
     late_reason: NotRequired[LateReason]
+    label: NotRequired[str]
+    customer: NotRequired[str]
+    short: NotRequired[int]
+    hold_reason: NotRequired[str]
+    route: NotRequired[list[dict[str, Any]]]
 
 
 class OperationDocument(TypedDict):
-    """`reported` marks times that come from the floor and so may differ from the shop file's."""
+    """`reported` marks times that come from the floor and so may differ from the shop file's.
+
+    `done` and `scrap` are the totals reported so far.
+    """
 
     order: str
     batch: int
@@ -90,13 +118,37 @@ class OperationDocument(TypedDict):
     start: str
     end: str
     changeover_start: str | None
+    step: NotRequired[str]
     reported: NotRequired[bool]
+    pinned: NotRequired[bool]
+    done: NotRequired[int]
+    scrap: NotRequired[int]
 
 
 class OutageDocument(TypedDict):
     machine: str
     start: str
     end: str | None
+
+
+class OvertimeDocument(TypedDict):
+    machine: str
+    start: str
+    end: str
+
+
+class StepTime(TypedDict):
+    """A step whose reported times differ steadily from the shop file's."""
+
+    product: str
+    step: str
+    machine: str
+    reports: int
+    factor: float
+    listed_minutes: float
+    better_minutes: float
+    per: Literal["piece", "batch"]
+    why: str
 
 
 class PlanDocument(TypedDict):
@@ -112,7 +164,20 @@ class PlanDocument(TypedDict):
     orders: list[OrderDocument]
     operations: list[OperationDocument]
     outages: NotRequired[list[OutageDocument]]
+    overtime: NotRequired[list[OvertimeDocument]]
+    variation: NotRequired[float]
+    step_times: NotRequired[list[StepTime]]
     truncated: NotRequired[bool]
+
+
+class OrderChange(TypedDict):
+    """An order whose finish or state differs between two plans."""
+
+    order: str
+    due: str | None
+    finish_before: str | None
+    finish: str | None
+    state: OrderState
 
 
 class QueueDocument(TypedDict):
@@ -144,6 +209,8 @@ class Changes(TypedDict):
 
 
 class Decision(TypedDict):
+    """With `proposal`, a complete plan waits as a draft for the planner's approval."""
+
     time: str
     trigger: Trigger
     events: list[str | int | None]
@@ -157,18 +224,28 @@ class Decision(TypedDict):
     revision: int
     changes: Changes
     fallback: bool
+    proposal: NotRequired[bool]
 
 
-class Promise(TypedDict):
-    """When a quoted order could be done, and at whose cost."""
+class Promise(Forecast):
+    """When a quoted order could be done, and at whose cost.
+
+    added_late_hours: how much later than their due dates the other orders would end, in all.
+    draft:            the id of the draft that gives this date.
+    """
 
     finish: str | None
     late_hours: float
     makes_late: list[str]
+    added_late_hours: NotRequired[float]
+    draft: NotRequired[str]
 
 
 class Quote(TypedDict):
+    """`on_time` meets the wanted date at the least harm, if that takes moving other work."""
+
     revision: int
     time: str
     without_moving: Promise
     earliest: NotRequired[Promise]
+    on_time: NotRequired[Promise]

@@ -1,0 +1,163 @@
+"""The whole daemon on a clock that the caller holds: for programs, simulations and replay."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from shopwolf.config.shop import Shop, ShopFile
+from shopwolf.daemon.admission import faults, intake
+from shopwolf.daemon.admission.ledger import Ledger, MemoryLedger
+from shopwolf.daemon.decide import Decided, Search, decide, next_wake
+from shopwolf.daemon.explain.views import plan_document
+from shopwolf.daemon.messages import receipts
+from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
+from shopwolf.daemon.messages.events import Event, Rejection, dump_event
+from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.state.state import State, initial
+from shopwolf.solver import modes
+from shopwolf.solver.model import Budget, Problem, Solution
+from shopwolf.solver.pace import DEFAULT_EFFORT
+
+
+class Arrival(NamedTuple):
+    """An event, and when it came. One that a live daemon `accepted` passes whatever intake says."""
+
+    event: Event | Rejection
+    time: int
+    accepted: bool = False
+
+
+class Turn(NamedTuple):
+    """One moment: the first receipts, one for each arrival, and the step if there was one."""
+
+    receipts: Sequence[Receipt]
+    before: State
+    step: Decided | None
+
+
+def by_effort(problem: Problem, seed: int) -> Solution:
+    """The search that gives the same plan on any machine."""
+    return modes.complete(
+        problem, Budget(effort=problem.shop.solver.effort or DEFAULT_EFFORT), seed
+    )
+
+
+class Loop:
+    """Admits events, decides, and keeps the state and the ledger in line with each other."""
+
+    def __init__(
+        self, state: State, *, ledger: Ledger | None = None, search: Search = by_effort
+    ) -> None:
+        self.state = state
+        self._ledger = MemoryLedger() if ledger is None else ledger
+        self._search = search
+
+    @property
+    def wake(self) -> int | None:
+        return next_wake(self.state)
+
+    def catch_up(self, time: float) -> Iterator[Turn]:
+        """Do all that is due before `time`, each at its own moment."""
+        while (wake := self.wake) is not None and wake < time:
+            yield self.take((), wake)
+
+    def take(self, arrivals: Sequence[Arrival], now: int, search: Search | None = None) -> Turn:
+        """Handle the arrivals as one disturbance. With none, do what is due at `now`."""
+        answers, events = self.admit(arrivals)
+        if arrivals and not events:
+            return Turn(answers, self.state, None)
+        move = partial(_step, events=events, now=now, search=search or self._search)
+        return self.apply(move)._replace(receipts=answers)
+
+    def admit(self, arrivals: Sequence[Arrival]) -> tuple[list[Receipt], list[Event]]:
+        """A receipt for each arrival, and the events that must be applied next."""
+        answers, events = [], []
+        for arrival in arrivals:
+            event, receipt = self._admit(arrival)
+            answers.append(receipt)
+            if receipt["status"] == "accepted" and not isinstance(event, Rejection):
+                events.append(event)
+        return answers, events
+
+    def apply(self, move: Callable[[State], Decided]) -> Turn:
+        """Go on with any step of the core: a changed shop, a committed draft, a quiet search."""
+        before, step = self.state, move(self.state)
+        intake.settle(step, self._ledger)
+        self.state = step.state
+        return Turn((), before, step)
+
+    def _admit(self, arrival: Arrival) -> tuple[Event | Rejection, Receipt]:
+        """The event comes back as a journal would hold it."""
+        event, shop = arrival.event, self.state.shop
+        try:
+            event = intake.resolve(event, self._ledger, self.state)
+            if event is not arrival.event and not isinstance(event, Rejection):
+                event = event.model_validate(dump_event(event, shop), context=shop)
+            receipt = intake.admit(event, self._ledger, self.state, arrival.time)
+        except Exception as error:
+            return event, faults.set_aside(event, faults.describe(error))
+        if (
+            arrival.accepted
+            and receipt["status"] != "accepted"
+            and not isinstance(event, Rejection)
+        ):
+            receipt = receipts.accepted(event)
+        return event, receipt
+
+
+def _step(state: State, events: list[Event], now: int, search: Search) -> Decided:
+    """As live, an event that makes the core raise is set aside."""
+    blind = partial(decide, state, now=now, search=faults.no_search)
+    try:
+        return decide(state, events, now, search)
+    except Exception as error:
+        if (index := faults.find_culprit(events, blind)) is None:
+            return blind(events)
+        culprit = events[index]
+        receipt = faults.set_aside(culprit, faults.describe(error))
+    done = _step(state, events[:index] + events[index + 1 :], now, search)
+    return done._replace(receipts=(receipt, *done.receipts), refused=(culprit, *done.refused))
+
+
+class Outcome:
+    """What the daemon would have published, up to and with one `send`."""
+
+    def __init__(self, turns: Sequence[Turn]) -> None:
+        self._steps = [turn.step for turn in turns if turn.step is not None]
+        self.receipts: list[Receipt] = [one for turn in turns for one in turn.receipts]
+        self.receipts += [one for step in self._steps for one in step.receipts]
+        self.decisions: list[Decision] = [one for step in self._steps for one in step.decisions]
+
+    @property
+    def plan(self) -> PlanDocument | None:
+        """The new revision, if there is one; the latest, if there are several."""
+        return next((step.plan for step in reversed(self._steps) if step.revised), None)
+
+
+class Scheduler:
+    """The daemon without its bus, its journal and its clock. It searches by effort."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._loop = Loop(initial(shop.shop if isinstance(shop, ShopFile) else shop))
+        self._plan: PlanDocument | None = None
+
+    def send(self, events: Sequence[Mapping[str, Any]], now: float) -> Outcome:
+        """Do what fell due before `now`, and then handle the events as one disturbance."""
+        loop, time = self._loop, int(now)
+        messages = [events] if isinstance(events, Mapping) else list(events)
+        items = read_events(messages, loop.state.shop, time)
+        turns = [*loop.catch_up(time), loop.take([Arrival(item, time) for item in items], time)]
+        return Outcome(turns)
+
+    @property
+    def plan(self) -> PlanDocument | None:
+        """The current plan. There is none before the first order."""
+        state = self._loop.state
+        if state.revision and (self._plan is None or self._plan["revision"] != state.revision):
+            self._plan = plan_document(state)
+        return self._plan
+
+    @property
+    def wake(self) -> int | None:
+        """When `send([], wake)` has something to do, if ever."""
+        return self._loop.wake
