@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from shopwolf.config.errors import InputError
 from shopwolf.config.mistakes import Mistake, field_mistakes
+from shopwolf.config.never import what_never_happens
 from shopwolf.config.places import Key, key_lines, line_of, spell
 from shopwolf.config.references import reference_mistakes
 from shopwolf.config.shop import ShopFile
@@ -70,7 +71,7 @@ def build_shop(
         shop = ShopFile.model_validate(data)
     except ValidationError as error:
         mistakes += field_mistakes(error)
-    if mistakes:
+    if mistakes := mistakes or list(what_never_happens(shop)):
         raise InputError(*_problems(mistakes, text, source, origins))
     return shop
 

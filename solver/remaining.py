@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from shopwolf.config.never import never_runs as never_runs
 from shopwolf.config.routes import Route, Step
 from shopwolf.config.shop import Shop
-from shopwolf.config.times import HOUR
 from shopwolf.solver.availability import lost_machines
 from shopwolf.solver.model import Operation, Order, Problem
 
@@ -94,21 +94,6 @@ def _open_part(
 def _only(times: dict[str, int], machine: str | None) -> dict[str, int]:
     """A pin to a machine that cannot take the work has no say."""
     return {machine: times[machine]} if machine is not None and machine in times else times
-
-
-def never_runs(shop: Shop, step: Step, times: dict[str, int]) -> str | None:
-    """Why no ordinary week has the hours for a batch with these times by machine, if none has."""
-    if not times or any(shop.can_run(step, m, seconds) for m, seconds in times.items()):
-        return None
-    needed = step.uses + step.setup_uses
-    if not (staffed := [machine for machine in times if shop.longest_run(machine, needed)]):
-        resources = " and ".join(dict.fromkeys(needed))
-        return f"step {step.name} has no hours in which {' or '.join(times)} has {resources}"
-    best = min(staffed, key=lambda m: times[m] - shop.longest_run(m, step.uses))
-    return (
-        f"step {step.name} takes {times[best] / HOUR:.4g} h and cannot pause, but {best} can work "
-        f"for at most {shop.longest_run(best, step.uses) / HOUR:.4g} h at a stretch"
-    )
 
 
 def busy_until(problem: Problem) -> dict[str, int]:

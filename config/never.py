@@ -1,0 +1,55 @@
+"""What a well-formed shop states that could never happen: steps without hours, idle rules."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from shopwolf.config.mistakes import Mistake
+from shopwolf.config.routes import Step
+from shopwolf.config.shop import ANY_FAMILY, Shop
+from shopwolf.config.times import HOUR
+
+
+def what_never_happens(shop: Shop) -> Iterator[Mistake]:
+    for name, route in shop.routes.items():
+        for index, step in enumerate(route.steps if route.needs_hours else ()):
+            if reason := never_runs(shop, step, route.times(1)[step.name]):
+                yield Mistake(("products", name, "route", index), reason)
+    yield from _idle_rules(shop)
+
+
+def never_runs(shop: Shop, step: Step, times: dict[str, int]) -> str | None:
+    """Why no ordinary week has the hours for a batch with these times by machine, if none has."""
+    if not times or any(shop.can_run(step, m, seconds) for m, seconds in times.items()):
+        return None
+    needed = step.uses + step.setup_uses
+    if not (staffed := [machine for machine in times if shop.longest_run(machine, needed)]):
+        resources = " and ".join(dict.fromkeys(needed))
+        return f"step {step.name} has no hours in which {' or '.join(times)} has {resources}"
+    best = min(staffed, key=lambda m: times[m] - shop.longest_run(m, step.uses))
+    return (
+        f"step {step.name} takes {times[best] / HOUR:.4g} h and cannot pause, but {best} can work "
+        f"for at most {shop.longest_run(best, step.uses) / HOUR:.4g} h at a stretch"
+    )
+
+
+def _idle_rules(shop: Shop) -> Iterator[Mistake]:
+    """Changeovers that take time, and that no two operations could have between them."""
+    runs: dict[str, set[str]] = defaultdict(set)
+    for route in shop.routes.values() if shop.changeovers else ():
+        for step in route.steps:
+            for place in (step.stage.name, *step.piece_times):
+                runs[place].add(step.family)
+    # A product with `times` has one family everywhere, and one table of rules may serve all stages.
+    anywhere = {shop.family(name) for name, product in shop.products.items() if not product.route}
+    anywhere.add(ANY_FAMILY)
+    for index, rule in enumerate(shop.changeovers):
+        if not rule.time:
+            continue
+        if rule.before == rule.after != ANY_FAMILY:
+            cause = "can never apply, as there is no changeover within a family"
+            yield Mistake(("changeovers", index), f"{cause}; give the step a `setup` instead")
+            continue
+        for end, family in (("from", rule.before), ("to", rule.after)):
+            if shop.products and family not in anywhere and family not in runs[rule.at]:
+                cause = f"can never apply, as no step at {rule.at} has the family {family!r}"
+                yield Mistake(("changeovers", index, end), cause)
