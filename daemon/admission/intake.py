@@ -4,6 +4,8 @@ Intake runs ahead of `decide`, perhaps while a search is under way, so it goes b
 knows every accepted event. What only `decide` can tell gets a second receipt there.
 """
 
+from collections.abc import Sequence
+
 from shopwolf.daemon.admission import duplicates, ledger_entries
 from shopwolf.daemon.admission.ledger import Ledger
 from shopwolf.daemon.admission.ledger_entries import KnownOrder, recall, remember
@@ -42,11 +44,17 @@ def resolve(item: Event | Rejection, ledger: Ledger, state: State) -> Event | Re
 
 
 def _as(model: type[OrderInserted | OrderChanged], item: OrderStated) -> Event:
-    names = model.model_fields.keys() - {"type"}
+    names = model.model_fields.keys() - {"type", "hold", "resume"}
     return model.model_construct(**{name: getattr(item, name) for name in names})
 
 
-def admit(item: Event | Rejection, ledger: Ledger, state: State, now: int) -> Receipt:
+def admit(
+    item: Event | Rejection,
+    ledger: Ledger,
+    state: State,
+    now: int,
+    spare_id: str | int | None = None,
+) -> Receipt:
     """Answer an event. One that is accepted is noted in the ledger and must reach `decide`."""
     if isinstance(item, Rejection):
         return receipts.rejected(item, item.reason, item.message)
@@ -63,9 +71,16 @@ def admit(item: Event | Rejection, ledger: Ledger, state: State, now: int) -> Re
         return receipts.rejected(item, refusal.reason, str(refusal))
     if repeats:
         return receipts.duplicate(item, "no_change", repeats)
-    if key is not None:
+    if key is None and spare_id is not None:
+        item = item.model_copy(update={"id": spare_id})
+    if (key := ledger_entries.event_key(item)) is not None:
         ledger.put(key, content)
     return receipts.accepted(item)
+
+
+def past(events: Sequence[Event], ledger: Ledger, state: State) -> dict[str, str]:
+    """What `decide` must know of earlier steps to apply these events. Mostly it is nothing."""
+    return {}
 
 
 def settle(step: Decided, ledger: Ledger) -> None:

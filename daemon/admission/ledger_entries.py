@@ -37,7 +37,9 @@ def fingerprint(event: Event) -> str:
     content = {
         name: value
         for name, value in event
-        if name not in ("id", "source", "time") and value is not None and value is not False
+        if name not in ("id", "source", "time", "warnings")
+        and value is not None
+        and value is not False
     }
     return sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 

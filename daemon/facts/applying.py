@@ -1,6 +1,6 @@
 """Events become facts in the state. What follows for the plan is decided afterwards."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -42,9 +42,12 @@ class Facts(NamedTuple):
     disturbed: dict[str, Disturbance]
     departed: bool
     refusals: list[tuple[Event, RefusalError]]
+    notes: Sequence[Any] = ()
+    restored: bool = False
+    remarks: Sequence[str] = ()
 
 
-def apply(state: State, events: Sequence[Event]) -> Facts:
+def apply(state: State, events: Sequence[Event], past: Mapping[str, str] | None = None) -> Facts:
     """Apply events at the state's time."""
     refusals: list[tuple[Event, RefusalError]] = []
 

@@ -1,24 +1,27 @@
 """CloudEvents 1.0 in structured mode."""
 
 import json
+import re
 from base64 import b64decode
 from typing import Any
 
 from shopwolf.daemon.messages.events import MODELS
 
+_VERSION = re.compile(r"\.v\d+(\.\d+)*((alpha|beta)\d*)?$", re.IGNORECASE)
+
 
 def unwrap(message: dict[str, Any]) -> dict[str, Any]:
     """The event inside an envelope, or a plain event as it is. Bad `data` is a `ValueError`.
 
-    The envelope's `id`, `source` and `time` count. Its `type` may have a prefix, as in
-    `com.example.order.inserted`; any other gives way to a type in the data or the topic.
+    The envelope's `id`, `source` and `time` count. Its `type` may have a prefix and a version, as
+    in `com.example.order.inserted.v1`; any other gives way to a type in the data or the topic.
     """
     if "specversion" not in message:
         return message
     fields = _data(message) | {
         name: message[name] for name in ("id", "source", "time") if message.get(name) is not None
     }
-    ours = ".".join(str(message.get("type")).split(".")[-2:])
+    ours = ".".join(_VERSION.sub("", str(message.get("type"))).split(".")[-2:])
     return fields | {"type": ours} if ours in MODELS else fields
 
 

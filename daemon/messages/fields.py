@@ -12,9 +12,12 @@ from pydantic import (
 )
 
 from shopwolf.config import limits
+from shopwolf.config.errors import InputError
+from shopwolf.config.own_routes import read_route
+from shopwolf.config.routes import RouteStep
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time
-from shopwolf.config.values import is_blank, parse_id, parse_priority, parse_quantity
+from shopwolf.config.values import exact_number, is_blank, parse_id, parse_priority, parse_quantity
 
 
 def _shop(context: object) -> Shop:
@@ -58,6 +61,19 @@ def _sizes(value: object) -> object:
     return value
 
 
+def _pieces(value: object) -> int:
+    return 0 if exact_number(value) == 0 else parse_quantity(value)
+
+
+def _own_route(value: object, info: ValidationInfo) -> tuple[RouteStep, ...]:
+    if not isinstance(value, list | tuple):
+        raise ValueError("must be a list of steps")
+    try:
+        return read_route(_shop(info.context), value)
+    except InputError as error:
+        raise ValueError("; ".join(error.problems[:5]).removeprefix("route: ")) from None
+
+
 def _text_or_number(**bounds: int) -> WithJsonSchema:
     return WithJsonSchema({"type": ["string", "number"], **bounds})
 
@@ -67,6 +83,8 @@ _AS_TIME = PlainSerializer(_write_instant, return_type=str)
 EventId = Annotated[str | int, BeforeValidator(event_id), _text_or_number()]
 Name = Annotated[str, BeforeValidator(parse_id), _text_or_number()]
 Count = Annotated[int, BeforeValidator(parse_quantity), _text_or_number(minimum=1)]
+Pieces = Annotated[int, BeforeValidator(_pieces), _text_or_number(minimum=0)]
+OwnRoute = Annotated[tuple[RouteStep, ...], BeforeValidator(_own_route)]
 Batches = Annotated[tuple[Count, ...], BeforeValidator(_sizes)]
 Priority = Annotated[float, BeforeValidator(parse_priority), _text_or_number(exclusiveMinimum=0)]
 Instant = Annotated[int, BeforeValidator(_instant(False)), _AS_TIME, _text_or_number()]

@@ -1,6 +1,8 @@
 """Answers to events."""
 
-from shopwolf.daemon.messages.documents import Receipt
+from collections.abc import Sequence
+
+from shopwolf.daemon.messages.documents import Receipt, Status
 from shopwolf.daemon.messages.events import Event, Rejection
 
 
@@ -12,13 +14,31 @@ class RefusalError(Exception):
         self.reason = reason
 
 
-def accepted(event: Event) -> Receipt:
-    return Receipt(id=event.id, status="accepted", reason=None, message=f"{event.type} accepted")
+def accepted(event: Event, warnings: Sequence[str] = ()) -> Receipt:
+    return _receipt(event, "accepted", None, f"{event.type} accepted", warnings)
 
 
-def duplicate(event: Event, reason: str, message: str) -> Receipt:
-    return Receipt(id=event.id, status="duplicate", reason=reason, message=message)
+def duplicate(event: Event | Rejection, reason: str, message: str) -> Receipt:
+    return _receipt(event, "duplicate", reason, message)
 
 
 def rejected(event: Event | Rejection, reason: str, message: str) -> Receipt:
-    return Receipt(id=event.id, status="rejected", reason=reason, message=message)
+    return _receipt(event, "rejected", reason, message)
+
+
+def _receipt(
+    event: Event | Rejection,
+    status: Status,
+    reason: str | None,
+    message: str,
+    warnings: Sequence[str] = (),
+) -> Receipt:
+    return Receipt(
+        id=event.id,
+        status=status,
+        reason=reason,
+        message=message,
+        order=getattr(event, "order", None),
+        source=event.source,
+        warnings=[*getattr(event, "warnings", ()), *warnings],
+    )

@@ -1,28 +1,29 @@
 """What leaves the state, so that it does not grow with the months."""
 
-from collections.abc import Collection, Set
+from collections.abc import Collection, Mapping, Set
 from dataclasses import replace
+from typing import TypeVar
 
 from shopwolf.config import limits
-from shopwolf.daemon.state.state import LastRun, Mark, State
+from shopwolf.daemon.state.problems import last_runs
+from shopwolf.daemon.state.state import Mark, State
+
+_Span = TypeVar("_Span", bound=tuple[int, int | None])
 
 
 def without_orders(state: State, leaving: Set[str]) -> State:
     """Forget orders that are over, but not what their machines ran last."""
     if not leaving:
         return state
-    last_runs = dict(state.last_runs)
-    for op in state.operations:
-        if op.order in leaving and op.end >= last_runs.get(op.machine, LastRun(0, "")).end:
-            family = state.shop.family(state.orders[op.order].product)
-            last_runs[op.machine] = LastRun(op.end, family)
+    gone = [op for op in state.operations if op.order in leaving]
     return replace(
         state,
         orders={name: order for name, order in state.orders.items() if name not in leaving},
-        operations=tuple(op for op in state.operations if op.order not in leaving),
+        operations=state.plan.edited(removed=[op.key for op in gone]),
         marks={key: mark for key, mark in state.marks.items() if key[0] not in leaving},
         pending={name: one for name, one in state.pending.items() if name not in leaving},
-        last_runs=last_runs,
+        pins={key: pin for key, pin in state.pins.items() if key[0] not in leaving},
+        last_runs=last_runs(state, gone),
     )
 
 
@@ -38,21 +39,31 @@ def trimmed(state: State, sparing: Collection[str]) -> State:
         began = state.cycle.start if state.cycle else 0
         passing = [o for o in orders_over(state, sparing) if state.orders[o].arrival > began]
         state = without_orders(state, set(passing[: -limits.CLOSED_ORDERS_IN_PLAN]))
-    return _without_old_outages(state) if state.outages else state
+    return _without_old_downtime(state) if state.outages or state.overtime else state
 
 
-def _without_old_outages(state: State) -> State:
-    """Work that a forgotten breakdown paused is marked, as nothing else explains its times."""
-    starts = (op.changeover_start or op.start for op in state.operations)
+def _without_old_downtime(state: State) -> State:
+    """Work that forgotten downtime or overtime shaped is marked, as nothing else explains it."""
+    first = [queue[0] for queue in state.plan.by_machine.values()]
+    starts = (op.changeover_start or op.start for op in first)
     began = min([state.time, *starts, *(order.arrival for order in state.orders.values())])
-    outages, marks = {}, dict(state.marks)
-    for machine, known in state.outages.items():
-        kept = [one for one in known if one.end is None or one.end > began]
-        if len(kept) > limits.PAST_OUTAGES_PER_MACHINE:
-            del kept[: -limits.PAST_OUTAGES_PER_MACHINE]
-            for op in state.started:
-                if op.machine == machine and (op.changeover_start or op.start) < kept[0].start:
-                    marks.setdefault(op.key, Mark())
-        if kept:
-            outages[machine] = tuple(kept)
-    return replace(state, outages=outages, marks=marks)
+    marks = dict(state.marks)
+
+    def recent(by_machine: Mapping[str, tuple[_Span, ...]]) -> dict[str, tuple[_Span, ...]]:
+        found = {}
+        for machine, spans in by_machine.items():
+            kept = [one for one in spans if one[1] is None or one[1] > began]
+            over = [one for one in kept if one[1] is not None and one[1] <= state.time]
+            if forgotten := over[: -limits.PAST_OUTAGES_PER_MACHINE]:
+                kept = [one for one in kept if one not in forgotten]
+                for op in state.plan.by_machine.get(machine, ()):
+                    if op.start < kept[0][0] and state.has_started(op, state.time):
+                        marks.setdefault(op.key, Mark())
+            if kept:
+                found[machine] = tuple(kept)
+        return found
+
+    outages, overtime = recent(state.outages), recent(state.overtime)
+    if (outages, overtime) == (state.outages, state.overtime):
+        return state
+    return replace(state, outages=outages, overtime=overtime, marks=marks)

@@ -1,82 +1,35 @@
 """All that the daemon knows. Its size follows the open work, not the history."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import cast
 
-from shopwolf.config.routes import RouteStep
+from shopwolf.config.routes import Route, Step
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.messages.documents import Level, Mode, OrderState
-from shopwolf.solver.lateness import LateReason
-from shopwolf.solver.model import Key, Objectives, Operation, Outage
-from shopwolf.solver.objectives import finishes
+from shopwolf.daemon.messages.documents import Mode, OrderState
+from shopwolf.daemon.state.experience import Experience
+from shopwolf.daemon.state.plan import Plan, in_order
+from shopwolf.daemon.state.records import Cycle, Disturbance, LastRun, Mark, OrderRecord, Summary
+from shopwolf.daemon.state.review import Review
+from shopwolf.solver.availability import Span
+from shopwolf.solver.model import Key, Objectives, Operation, Outage, Pin
 
+__all__ = [
+    "Cycle",
+    "Disturbance",
+    "LastRun",
+    "Mark",
+    "OrderRecord",
+    "State",
+    "Summary",
+    "in_order",
+    "initial",
+]
 
-class OrderRecord(NamedTuple):
-    """An order. A batch that a change removed keeps its number and holds 0 pieces."""
-
-    id: str
-    product: str
-    batches: tuple[int, ...]
-    due: int | None
-    release: int | None
-    priority: float
-    arrival: int
-    status: Literal["waiting", "placed", "blocked", "cancelled"] = "waiting"
-    route: tuple[RouteStep, ...] | None = None
-
-    @property
-    def quantity(self) -> int:
-        return sum(self.batches)
-
-    @property
-    def lead_time(self) -> int | None:
-        """Seconds from arrival to the due date."""
-        return None if self.due is None else self.due - self.arrival
-
-
-class Mark(NamedTuple):
-    """What is known of a started operation beyond the plan.
-
-    A mark that is not `begun` says only that the operation's presumed times were adjusted.
-    """
-
-    begun: bool = False
-    done: bool = False
-    start_reported: bool = False
-    end_reported: bool = False
-
-
-class Disturbance(NamedTuple):
-    """What happened to an order, with its level and its W in seconds."""
-
-    kind: Literal["inserted", "expedited", "cancelled", "changed"]
-    level: Level
-    work: float
-
-
-class Cycle(NamedTuple):
-    start: int
-    end: int
-
-
-class LastRun(NamedTuple):
-    """The latest operation on a machine among those that have left the plan."""
-
-    end: int
-    family: str
-
-
-class Summary(NamedTuple):
-    """The figures of one revision, as of its `time`. `bound` is in seconds."""
-
-    time: int = 0
-    objectives: Objectives = Objectives(0.0, 0.0, 0.0, 0.0)
-    bound: int = 0
-    late_reasons: Mapping[str, LateReason] = {}
+_START = attrgetter("start")
 
 
 @dataclass(frozen=True)
@@ -85,6 +38,8 @@ class State:
 
     time:       the latest step's; it never goes back.
     operations: the whole plan, past work included, by start.
+    outages:    by machine and start, announced ones included. They may overlap.
+    pins:       of operations that had not started at the latest step.
     pending:    disturbances that no rescheduling has answered yet.
     front:      of the last complete plan, the chosen point first.
     silence:    how often overdue work was pushed on since the last event.
@@ -104,24 +59,57 @@ class State:
     summary: Summary = field(default_factory=Summary)
     front: tuple[Objectives, ...] = ()
     silence: int = 0
+    pins: Mapping[Key, Pin] = field(default_factory=dict)
+    overtime: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
+    experience: Experience = field(default_factory=Experience)
+    review: Review = field(default_factory=Review)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.operations, Plan):
+            object.__setattr__(self, "operations", in_order(self.operations))
+
+    @property
+    def plan(self) -> Plan:
+        """`operations`, with their indexes."""
+        return cast(Plan, self.operations)
 
     @cached_property
     def by_order(self) -> dict[str, list[Operation]]:
-        """Every order's operations, by start."""
-        found: dict[str, list[Operation]] = {order: [] for order in self.orders}
-        for operation in self.operations:
-            found[operation.order].append(operation)
-        return found
-
-    @cached_property
-    def _ends(self) -> dict[str, int]:
-        return finishes(self.operations)
+        """Every order's operations, by start. Read only."""
+        return dict.fromkeys(self.orders, _NO_OPERATIONS) | self.plan.by_order
 
     @cached_property
     def lost(self) -> dict[str, int]:
         """Machines that are down until further notice, and since when."""
-        latest = ((machine, outages[-1]) for machine, outages in self.outages.items())
-        return {machine: outage.start for machine, outage in latest if outage.end is None}
+        return {name: since for name, since in self._losses().items() if since <= self.time}
+
+    @property
+    def next_loss(self) -> int | None:
+        """When announced downtime with no end next begins."""
+        return min((since for since in self._losses().values() if since > self.time), default=None)
+
+    def _losses(self) -> dict[str, int]:
+        return {
+            machine: start
+            for machine, outages in self.outages.items()
+            for start, end in reversed(outages)
+            if end is None
+        }
+
+    @property
+    def pushed_pins(self) -> list[Operation]:
+        """The operations that facts keep from starting when they are pinned to."""
+        pinned = ((self.plan.by_key.get(key), pin.start) for key, pin in self.pins.items())
+        return [op for op, start in pinned if op and start is not None and op.start != start]
+
+    def route(self, order: str) -> Route:
+        return self.shop.route_of(self.orders[order])
+
+    def step(self, operation: Operation) -> Step:
+        return self.route(operation.order).by_name[operation.step]
+
+    def mark(self, operation: Operation) -> Mark:
+        return self.marks.get(operation.key, _UNMARKED)
 
     @property
     def started(self) -> list[Operation]:
@@ -135,12 +123,13 @@ class State:
 
     @cached_property
     def _started_and_planned(self) -> tuple[list[Operation], list[Operation]]:
-        started: list[Operation] = []
-        planned: list[Operation] = []
-        future = bisect_right(self.operations, self.time, key=attrgetter("start"))
-        for operation in self.operations[:future]:
-            (started if self.has_started(operation, self.time) else planned).append(operation)
-        return started, [*planned, *self.operations[future:]]
+        operations, by_clock = self.operations, self.shop.policy.progress == "clock"
+        past = bisect_left(operations, self.time, key=_START) if by_clock else 0
+        future = bisect_right(operations, self.time, key=_START)
+        started, planned = list(operations[:past]), list[Operation]()
+        for operation in operations[past:future]:
+            (started if self.mark(operation).begun else planned).append(operation)
+        return started, [*planned, *operations[future:]]
 
     @cached_property
     def waiting(self) -> list[OrderRecord]:
@@ -155,10 +144,8 @@ class State:
     def open_operations(self) -> int:
         """Operations not yet started, placed or not."""
         placed = len(self.planned)
-        unplaced = (o for o in self.orders.values() if o.status in ("waiting", "blocked"))
-        return placed + sum(
-            len(o.batches) * len(self.shop.routes[o.product].steps) for o in unplaced
-        )
+        unplaced = (o for o in self.orders.values() if o.status in ("waiting", "blocked", "held"))
+        return placed + sum(len(o.batches) * len(self.shop.route_of(o).steps) for o in unplaced)
 
     def has_started(self, operation: Operation, now: int) -> bool:
         if operation.start < now and self.shop.policy.progress == "clock":
@@ -180,6 +167,8 @@ class State:
 
     def order_state(self, order: str, now: int) -> OrderState:
         status = self.orders[order].status
+        if status == "completed":
+            return "finished"
         if status != "placed":
             return status
         if self.is_over(order, now):
@@ -189,15 +178,19 @@ class State:
 
     def is_over(self, order: str, now: int) -> bool:
         """Finished, or cancelled with nothing running any more."""
-        if self.orders[order].status not in ("placed", "cancelled"):
+        status = self.orders[order].status
+        if status not in ("placed", "cancelled"):
+            return status == "completed"
+        if not all(self.is_done(operation, now) for operation in reversed(self.by_order[order])):
             return False
-        return all(self.is_done(operation, now) for operation in reversed(self.by_order[order]))
+        return not self.route(order).last_wait or (self.finish(order) or 0) <= now
 
     def finish(self, order: str) -> int | None:
-        """When the plan ends an order, if it is placed."""
-        if self.orders[order].status != "placed":
-            return None
-        return self._ends.get(order)
+        """When an order ends, with the wait after its last step, if it is placed or completed."""
+        record = self.orders[order]
+        if record.status != "placed" or (end := self.plan.ends.get(order)) is None:
+            return record.completed
+        return end + self.shop.route_of(record).last_wait
 
     def lateness(self, order: str) -> int:
         """Seconds by which the plan misses an order's due date."""
@@ -206,13 +199,9 @@ class State:
 
 
 _UNMARKED = Mark()
+_NO_OPERATIONS: list[Operation] = []
 
 
 def initial(shop: Shop) -> State:
     """An empty shop."""
     return State(shop)
-
-
-def in_order(operations: Iterable[Operation]) -> tuple[Operation, ...]:
-    """The one order in which a state holds its operations, so that equal plans compare equal."""
-    return tuple(sorted(operations, key=attrgetter("start", "end", "machine", "order", "batch")))

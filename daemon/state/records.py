@@ -1,0 +1,102 @@
+"""The rows that the state is made of. They are stored as JSON arrays, so new fields go last."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from shopwolf.config.routes import RouteStep
+from shopwolf.daemon.messages.documents import Level
+from shopwolf.solver.lateness import LateReason
+from shopwolf.solver.model import Entry, Objectives
+
+OrderStatus = Literal["waiting", "placed", "blocked", "held", "completed", "cancelled"]
+
+
+class OrderRecord(NamedTuple):
+    """An order. A batch keeps its number for good, even once it holds 0 pieces.
+
+    batches:   the good pieces in each, which its open steps are planned for.
+    entries:   the batches that begin mid-route: work in progress, and rework.
+    short:     the pieces that were scrapped and are not made again.
+    reason:    why it is held or blocked.
+    completed: when `order.completed` ended it.
+    """
+
+    id: str
+    product: str
+    batches: tuple[int, ...]
+    due: int | None
+    release: int | None
+    priority: float
+    arrival: int
+    status: OrderStatus = "waiting"
+    route: tuple[RouteStep, ...] | None = None
+    entries: tuple[Entry, ...] = ()
+    short: int = 0
+    label: str | None = None
+    customer: str | None = None
+    reason: str | None = None
+    completed: int | None = None
+
+    @property
+    def quantity(self) -> int:
+        """The pieces that were ordered."""
+        return sum(self.batches) + self.short
+
+    @property
+    def lead_time(self) -> int | None:
+        """Seconds from arrival to the due date."""
+        return None if self.due is None else self.due - self.arrival
+
+    @property
+    def is_closed(self) -> bool:
+        return self.status in ("completed", "cancelled")
+
+
+class Mark(NamedTuple):
+    """What is known of a started operation beyond the plan.
+
+    A mark that is not `begun` says only that the operation's presumed times were adjusted.
+
+    good, scrap: the totals that were reported, the latest at `counted`.
+    left:        the pieces that left the batch here for rework, or through a cut in quantity.
+    """
+
+    begun: bool = False
+    done: bool = False
+    start_reported: bool = False
+    end_reported: bool = False
+    good: int | None = None
+    scrap: int = 0
+    left: int = 0
+    counted: int | None = None
+
+
+class Disturbance(NamedTuple):
+    """What happened to an order, with its level and its W in seconds."""
+
+    kind: Literal["inserted", "expedited", "cancelled", "changed"]
+    level: Level
+    work: float
+
+
+class Cycle(NamedTuple):
+    start: int
+    end: int
+
+
+class LastRun(NamedTuple):
+    """The latest operation on a machine among those that have left the plan."""
+
+    end: int
+    family: str
+    order: str = ""
+    step: str = ""
+
+
+class Summary(NamedTuple):
+    """The figures of one revision, as of its `time`. `bound` is in seconds."""
+
+    time: int = 0
+    objectives: Objectives = Objectives(0.0, 0.0, 0.0, 0.0)
+    bound: int = 0
+    late_reasons: Mapping[str, LateReason] = {}
