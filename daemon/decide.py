@@ -1,26 +1,42 @@
 """The one function that the live daemon, replay and the simulations all drive."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.explain import decisions, views
+from shopwolf.daemon.explain import decisions, forecasts, views
 from shopwolf.daemon.facts import shop_change
 from shopwolf.daemon.facts.applying import apply
-from shopwolf.daemon.messages.documents import Decision, OrderChange, PlanDocument, Receipt
+from shopwolf.daemon.messages.documents import (
+    Decision,
+    Mode,
+    OrderChange,
+    PlanDocument,
+    Receipt,
+    Trigger,
+)
 from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.messages.receipts import rejected
-from shopwolf.daemon.policy import transitions
-from shopwolf.daemon.policy.actions import Search
+from shopwolf.daemon.policy import actions, approval, good_news, payoff, transitions
+from shopwolf.daemon.policy.actions import Outcome, Search
+from shopwolf.daemon.policy.good_news import wants_quiet_search
 from shopwolf.daemon.policy.situation import Situation
 from shopwolf.daemon.state import cycles, pruning
 from shopwolf.daemon.state.cycles import next_wake
 from shopwolf.daemon.state.state import OrderRecord, State
 
-__all__ = ["Decided", "Search", "change_shop", "decide", "next_wake"]
+__all__ = [
+    "Decided",
+    "Search",
+    "change_shop",
+    "decide",
+    "improve",
+    "next_wake",
+    "wants_quiet_search",
+]
 
 
 class Revision:
@@ -47,6 +63,7 @@ class Decided(NamedTuple):
     closed:    the orders that left the state.
     failure:   what went wrong with a search, for the log.
     proposal:  under `approval`, the complete plan that the daemon did without, as a draft.
+    before, notes: what the ledger needs to take the step's events back.
     """
 
     state: State
@@ -57,6 +74,8 @@ class Decided(NamedTuple):
     closed: tuple[OrderRecord, ...] = ()
     failure: str | None = None
     proposal: "Decided | None" = None
+    before: State | None = None
+    notes: Sequence[Any] = ()
 
     @property
     def revised(self) -> bool:
@@ -75,16 +94,28 @@ class Decided(NamedTuple):
         return any(decision["fallback"] for decision in self.decisions)
 
 
-def decide(state: State, events: Sequence[Event], now: int, search: Search) -> Decided:
-    """Apply events as one disturbance, and decide. With none, do what is due by `now`."""
+def decide(
+    state: State,
+    events: Sequence[Event],
+    now: int,
+    search: Search,
+    past: Mapping[str, str] | None = None,
+    *,
+    drafting: bool = False,
+) -> Decided:
+    """Apply events as one disturbance, and decide. With none, do what is due by `now`.
+
+    `past` is what `intake.past` found in the ledger for these events.
+    """
     before = at(state, now)
-    if not events and not _is_due(before):
+    if not events and not _is_due(state, before):
         return Decided(before)
-    facts = apply(before, events)
+    facts = apply(before, events, past)
     refused = {id(event) for event, _ in facts.refusals}
     applied = [event for event in events if id(event) not in refused]
-    decides = applied or _is_due(before)
-    result = _decide(Situation(before, facts, applied), search) if decides else Decided(before)
+    decides = applied or _is_due(state, before)
+    situation = Situation(before, facts, applied, drafting)
+    result = _decide(situation, search) if decides else Decided(before)
     return result._replace(
         receipts=tuple(rejected(event, why.reason, str(why)) for event, why in facts.refusals),
         refused=tuple(event for event, _ in facts.refusals),
@@ -102,30 +133,73 @@ def change_shop(state: State, shop: Shop, now: int, search: Search) -> Decided:
     return _decide(Situation(before, facts, []), search)
 
 
+def improve(state: State, now: int, search: Search) -> Decided:
+    """The quiet search: a complete plan, taken only if it pays for the work that it moves."""
+    before = at(replace(state, review=state.review._replace(quiet=False)), now)
+    situation = Situation(before, apply(before, []), [])
+    if _is_due(state, before) or not good_news.late_orders(situation.state):
+        return Decided(before)
+    calm = actions.repair(situation, search)
+    rival = calm if calm.searched else actions.complete(situation, search)
+    if rival.fallback or payoff.profit(rival.state, calm.state) <= 0:
+        return Decided(before, failure=rival.failure)
+    return _approved(situation, rival._replace(rule="quiet_search", calm=calm), "quiet")
+
+
 def at(state: State, now: int) -> State:
     """The state at a later time. A clock that jumps back stands still, or work would un-start."""
     return replace(state, time=now) if now > state.time else state
 
 
-def _is_due(state: State) -> bool:
-    wake = next_wake(state)
-    return wake is not None and wake <= state.time
+def _is_due(last: State, state: State) -> bool:
+    """Whether the time from the last step up to the state's has brought something to do."""
+    wakes = next_wake(state), cycles.idle_from(state), last.next_loss
+    return any(wake is not None and wake <= state.time for wake in wakes)
 
 
 def _decide(situation: Situation, search: Search) -> Decided:
     row = transitions.choose(situation)
-    outcome = row.action(situation, search)
+    outcome = row.action(situation, search)._replace(rule=row.rule)
+    return _approved(situation, good_news.cut_lateness(situation, outcome, search), row.trigger)
+
+
+def _approved(situation: Situation, outcome: Outcome, trigger: Trigger | None) -> Decided:
+    """Under `approval`, a complete plan that the daemon could do without is only proposed."""
+    if (calm := approval.calm_alternative(situation, outcome)) is None:
+        return conclude(situation, outcome, trigger)
+    done = conclude(situation, calm, trigger)
+    if not calm.proposed:
+        return done
+    proposed = revised(done.state, outcome.state, "complete", situation.named)
+    return done._replace(proposal=as_draft(done.state, Decided(proposed)))
+
+
+def as_draft(before: State, step: Decided) -> Decided:
+    """A step to look at. It has its documents even if it changes nothing."""
+    return step._replace(revision=Revision(before, step.state))
+
+
+def revised(before: State, state: State, mode: Mode, named: Collection[str]) -> State:
+    """The state as the next revision, with its figures."""
+    state = pruning.trimmed(state, named)
+    summary = decisions.summary(before, state)
+    state = replace(state, revision=before.revision + 1, mode=mode, summary=summary)
+    return forecasts.renewed(state)
+
+
+def conclude(situation: Situation, outcome: Outcome, trigger: Trigger | None) -> Decided:
+    """End a step with an outcome. Without a `trigger`, the step's events give it."""
     before, state = situation.before, _tidied(situation, outcome.state)
-    if revised := _differs(before, state):
-        state = pruning.trimmed(state, situation.named)
-        summary = decisions.summary(before, state)
-        state = replace(state, revision=state.revision + 1, mode=outcome.mode, summary=summary)
+    if differs := _differs(before, state):
+        state = revised(before, state, outcome.mode, situation.named)
     return Decided(
         state,
-        decisions=(decisions.decision(situation, row, outcome._replace(state=state)),),
-        revision=Revision(before, state) if revised else None,
+        decisions=(decisions.decision(situation, outcome._replace(state=state), trigger),),
+        revision=Revision(before, state) if differs else None,
         closed=tuple(order for name, order in before.orders.items() if name not in state.orders),
         failure=outcome.failure,
+        before=before,
+        notes=situation.facts.notes,
     )
 
 
@@ -150,8 +224,8 @@ def _tidied(situation: Situation, state: State) -> State:
 
 def _differs(before: State, after: State) -> bool:
     """Whether the two have different plan documents, time apart."""
-    parts = ("orders", "operations", "cycle", "marks", "outages")
-    reading = attrgetter("name", "timezone", "policy.progress")
-    return reading(before.shop) != reading(after.shop) or any(
-        getattr(before, part) != getattr(after, part) for part in parts
-    )
+    parts = ("orders", "operations", "cycle", "marks", "outages", "pins", "overtime")
+    reading = attrgetter("name", "timezone", "policy.progress", "policy.variation")
+    pairs = ((getattr(before, part), getattr(after, part)) for part in parts)
+    differs = any(old is not new and old != new for old, new in pairs)
+    return differs or reading(before.shop) != reading(after.shop)

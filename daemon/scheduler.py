@@ -5,9 +5,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from shopwolf.config.shop import Shop, ShopFile
+from shopwolf.config.times import MINUTE
 from shopwolf.daemon.admission import faults, intake
 from shopwolf.daemon.admission.ledger import Ledger, MemoryLedger
-from shopwolf.daemon.decide import Decided, Search, decide, next_wake
+from shopwolf.daemon.decide import Decided, Search, decide, improve, next_wake, wants_quiet_search
 from shopwolf.daemon.explain.views import plan_document
 from shopwolf.daemon.messages import receipts
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
@@ -17,6 +18,10 @@ from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.pace import DEFAULT_EFFORT
+
+# How long nothing must arrive before the quiet search, and its effort against a plain search's.
+QUIET_AFTER = 5 * MINUTE
+_MOST_QUIET_EFFORT = 3
 
 
 class Arrival(NamedTuple):
@@ -35,26 +40,43 @@ class Turn(NamedTuple):
     step: Decided | None
 
 
-def by_effort(problem: Problem, seed: int) -> Solution:
+def by_effort(problem: Problem, seed: int, times: float = 1) -> Solution:
     """The search that gives the same plan on any machine."""
-    return modes.complete(
-        problem, Budget(effort=problem.shop.solver.effort or DEFAULT_EFFORT), seed
-    )
+    effort = problem.shop.solver.effort or DEFAULT_EFFORT
+    return modes.complete(problem, Budget(effort=max(1, round(times * effort))), seed)
+
+
+def at_leisure(problem: Problem, seed: int) -> Solution:
+    """The quiet search by effort. A simulation has no idle seconds to spend, so it is capped."""
+    shop = problem.shop
+    times = min(shop.policy.quiet_search / shop.solver.time_limit, _MOST_QUIET_EFFORT)
+    return by_effort(problem, seed, times)
 
 
 class Loop:
     """Admits events, decides, and keeps the state and the ledger in line with each other."""
 
     def __init__(
-        self, state: State, *, ledger: Ledger | None = None, search: Search = by_effort
+        self,
+        state: State,
+        *,
+        ledger: Ledger | None = None,
+        search: Search = by_effort,
+        quiet_search: Search | None = at_leisure,
     ) -> None:
         self.state = state
         self._ledger = MemoryLedger() if ledger is None else ledger
         self._search = search
+        self._quiet_search = quiet_search
 
     @property
     def wake(self) -> int | None:
-        return next_wake(self.state)
+        wakes = (next_wake(self.state), self._quiet_from())
+        return min((wake for wake in wakes if wake is not None), default=None)
+
+    def _quiet_from(self) -> int | None:
+        wanted = self._quiet_search is not None and wants_quiet_search(self.state)
+        return self.state.time + QUIET_AFTER if wanted else None
 
     def catch_up(self, time: float) -> Iterator[Turn]:
         """Do all that is due before `time`, each at its own moment."""
@@ -66,8 +88,14 @@ class Loop:
         answers, events = self.admit(arrivals)
         if arrivals and not events:
             return Turn(answers, self.state, None)
+        if not arrivals and self._quiet_search and self._is_quiet(now):
+            return self.apply(partial(improve, now=now, search=self._quiet_search))
         move = partial(_step, events=events, now=now, search=search or self._search)
         return self.apply(move)._replace(receipts=answers)
+
+    def _is_quiet(self, now: int) -> bool:
+        quiet, due = self._quiet_from(), next_wake(self.state)
+        return quiet is not None and quiet <= now and (due is None or due > now)
 
     def admit(self, arrivals: Sequence[Arrival]) -> tuple[list[Receipt], list[Event]]:
         """A receipt for each arrival, and the events that must be applied next."""
@@ -146,7 +174,9 @@ class Scheduler:
         loop, time = self._loop, int(now)
         messages = [events] if isinstance(events, Mapping) else list(events)
         items = read_events(messages, loop.state.shop, time)
-        turns = [*loop.catch_up(time), loop.take([Arrival(item, time) for item in items], time)]
+        turns = list(loop.catch_up(time))
+        if items or loop.wake == time:
+            turns.append(loop.take([Arrival(item, time) for item in items], time))
         return Outcome(turns)
 
     @property

@@ -9,7 +9,6 @@ from shopwolf.daemon.explain.views import hours
 from shopwolf.daemon.messages.documents import Changes, Decision, Trigger
 from shopwolf.daemon.policy.actions import Outcome
 from shopwolf.daemon.policy.situation import Situation
-from shopwolf.daemon.policy.transitions import Row
 from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.state import State, Summary
 from shopwolf.solver.bound import makespan_bound
@@ -39,11 +38,12 @@ def _released_otherwise(before: State, state: State) -> bool:
     )
 
 
-def decision(situation: Situation, row: Row, outcome: Outcome) -> Decision:
-    state, trigger = outcome.state, row.trigger or _trigger(situation)
-    measured = trigger not in ("start", "cycle")
+def decision(situation: Situation, outcome: Outcome, trigger: Trigger | None) -> Decision:
+    state, rule = outcome.state, outcome.rule or "plan_holds"
+    trigger = trigger or _trigger(situation)
+    measured = trigger not in ("start", "cycle", "quiet", "draft")
     left = situation.seconds_left if measured else None
-    return Decision(
+    document = Decision(
         time=format_time(state.time, state.shop.zone),
         trigger=trigger,
         events=[event.id for event in situation.events],
@@ -52,12 +52,15 @@ def decision(situation: Situation, row: Row, outcome: Outcome) -> Decision:
         remaining_hours=None if left is None else hours(left),
         terms=situation.terms if measured else [],
         mode=outcome.mode,
-        rule=row.rule,
-        why=sentences.why(situation, row.rule, outcome),
+        rule=rule,
+        why=sentences.why(situation, rule, outcome),
         revision=state.revision,
         changes=_changes(situation.before, state),
         fallback=outcome.fallback,
     )
+    if outcome.proposed:
+        document["proposal"] = True
+    return document
 
 
 def _trigger(situation: Situation) -> Trigger:

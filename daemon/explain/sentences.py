@@ -1,110 +1,147 @@
-"""Each decision's reason, as one sentence for a planner."""
+"""A decision in a planner's words: what happened, why that calls for a change, and what is done."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 
-from shopwolf.daemon.messages.documents import Mode, Rule
-from shopwolf.daemon.messages.events import MachineDown
+from shopwolf.daemon.explain.happenings import happened
+from shopwolf.daemon.explain.wording import counted, duration, listed, moment, saying
+from shopwolf.daemon.messages.documents import Rule
 from shopwolf.daemon.policy.actions import Outcome, Remark
 from shopwolf.daemon.policy.situation import Situation
+from shopwolf.daemon.state.state import State
 
-_NAMED = 3
+
+def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
+    cause = _CAUSES.get(rule, lambda *_: None)(situation, outcome)
+    remark = _REMARKS[outcome.remark] if outcome.remark else None
+    reasons = ", ".join(filter(None, (cause, remark))).removeprefix("and ").removeprefix("but ")
+    effect = _effect(situation, outcome)
+    decided = f"{reasons}, so {effect}" if reasons else effect
+    if not decided.startswith(_NAME):
+        decided = decided[0].upper() + decided[1:]
+    parts = [happened(situation), decided.replace(_NAME, ""), *_besides(situation, outcome)]
+    return " ".join(f"{part.rstrip('.')}." for part in parts if part)
 
 
-def _listed(noun: str, names: Sequence[str]) -> str:
-    """Such as "order A", "orders A and B" or "orders A, B, C and 4 more"."""
-    if len(names) == 1:
-        return f"{noun} {names[0]}"
-    if len(names) > _NAMED:
-        return f"{noun}s {', '.join(names[:_NAMED])} and {len(names) - _NAMED} more"
-    return f"{noun}s {', '.join(names[:-1])} and {names[-1]}"
+# Marks a clause that starts with a name, whose case must stay as it is.
+_NAME = "\0"
 
 
 def _degree(situation: Situation, relation: str) -> str:
-    threshold = situation.state.shop.policy.threshold
-    return (
-        f"S = {100 * (situation.s or 0):.1f} % is {relation} the threshold of {100 * threshold:g} %"
-    )
+    share, threshold = 100 * (situation.s or 0), 100 * situation.state.shop.policy.threshold
+    return f"S = {share:.1f} % is {relation} the threshold of {threshold:g} %"
 
 
-def _endangered(situation: Situation) -> str:
-    risk = f"{_listed('order', situation.endangered)} would be late if nothing changed"
-    if situation.s is None:
-        return risk[0].upper() + risk[1:]
-    return f"{_degree(situation, 'within')}, but {risk}"
+def _endangered(situation: Situation, _: Outcome) -> str:
+    risk = f"{_NAME}{listed(situation.endangered)} would be late or close to it if nothing changed"
+    return risk if situation.s is None else f"{_degree(situation, 'within')}, but {risk}"
 
 
-def _lost(situation: Situation) -> str:
-    if not (lost := situation.newly_lost):
-        return "Planned work has lost its machine"
-    return f"The shop has lost {_listed('machine', lost)} until further notice"
+def _left_over(situation: Situation, _: Outcome) -> str:
+    state = situation.state
+    names = [name for name in state.orders if not state.is_over(name, state.time)]
+    return f"the cycle ended with {listed(names) if names else 'work'} left"
 
 
-def _naming_breakdowns(text: str) -> Callable[[Situation], str]:
-    def cause(situation: Situation) -> str:
-        down = sorted({one.machine for one in situation.events if isinstance(one, MachineDown)})
-        if not down:
-            return text[0].upper() + text[1:]
-        return f"With {_listed('machine', down)} down, {text}"
+def _while_waiting(text: str) -> Callable[[Situation, Outcome], str]:
+    def cause(situation: Situation, _: Outcome) -> str:
+        names = [order.id for order in situation.state.waiting]
+        return f"{text} while {saying(names, 'waits', 'wait')}" if names else text
 
     return cause
 
 
-_CAUSES: dict[Rule, Callable[[Situation], str] | str] = {
-    "no_cycle": "No cycle was running",
-    "requested": "A new plan was requested",
-    "cycle_end": "The cycle has ended with work left",
-    "out_of_work": "The plan has run out of work while orders wait",
-    "max_wait": "An order without a due date has waited as long as it may",
-    "machine_lost": _lost,
-    "machine_back": "A machine is back sooner than the plan knew",
-    "always": "The policy is to reschedule on every disturbance",
-    "repair_too_late": _naming_breakdowns("only pushing work on would make an order late"),
-    "above_threshold": lambda situation: _degree(situation, "above"),
+def _waited_longest(situation: Situation, _: Outcome) -> str:
+    undated = (order for order in situation.state.waiting if order.due is None)
+    first = min(undated, key=lambda order: order.arrival)
+    return f"{_NAME}{first.id} has waited as long as an order without a due date may"
+
+
+def _gain(situation: Situation, outcome: Outcome) -> str:
+    """Against the repaired plan, since a calmer rival may have had some of the gain already."""
+    old, new = situation.repair.state, outcome.state
+    shared = [name for name in new.orders if name in old.orders]
+    gains = {name: old.lateness(name) - new.lateness(name) for name in shared}
+    if not (helped := sorted((n for n in shared if gains[n] > 0), key=lambda n: -gains[n])):
+        late = [name for name in shared if new.lateness(name)]
+        return f"{_NAME}{listed(late)} could be less late" if late else "lateness can be cut"
+    saved = duration(sum(gains[name] for name in helped))
+    return f"{_NAME}{listed(helped)} can be {saved} less late{' in all' if helped[1:] else ''}"
+
+
+def _made_late(situation: Situation, _: Outcome) -> str:
+    return f"only pushing work on would make {listed(situation.repair.made_late)} late"
+
+
+_CAUSES: dict[Rule, Callable[[Situation, Outcome], str | None]] = {
+    "no_cycle": lambda *_: "no cycle was running",
+    "cycle_end": _left_over,
+    "out_of_work": _while_waiting("the plan ran out of work"),
+    "idle_shop": _while_waiting("the shop would stand idle"),
+    "max_wait": _waited_longest,
+    "machine_lost": lambda *_: "planned work has lost its machine",
+    "machine_back": lambda *_: "that is sooner than the plan knew",
+    "always": lambda *_: "the policy is to reschedule on every disturbance",
+    "repair_too_late": _made_late,
+    "above_threshold": lambda situation, _: _degree(situation, "above"),
+    "below_threshold": lambda situation, _: _degree(situation, "within"),
     "due_date_guard": _endangered,
-    "unplaced_work": "An order that cannot wait has work without a place",
-    "shop_changed": "The shop file has changed",
-    "floor_departure": _naming_breakdowns("the floor has departed from the plan"),
-    "plan_infeasible": "The plan no longer fits the changed orders",
-    "below_threshold": lambda situation: _degree(situation, "within"),
-    "blocked": "A machine is down until further notice",
-    "no_work": "A new plan was requested, but no work is left to place",
-    "plan_holds": "The plan still holds",
+    "unplaced_work": lambda *_: "that work cannot wait for the next cycle",
+    "less_late": _gain,
+    "quiet_search": lambda *both: f"a longer search found that {_gain(*both)}",
+    "no_work": lambda *_: "no work is left to place",
+    "plan_holds": lambda *_: "the plan still holds",
 }
 _REMARKS: dict[Remark, str] = {
-    "less_tardy": ", and idle time alone would leave more lateness",
-    "no_less_tardy": ", and moving other work would not lessen the lateness",
-    "lessens_lateness": ", and moving work lessens the lateness",
-    "ends_sooner": ", and moving work gets it done sooner",
-    "gains_too_little": ", but planning anew would gain too little",
-    "no_gap": ", and idle time alone cannot keep the due dates",
+    "less_tardy": "and idle time alone would leave more lateness",
+    "no_less_tardy": "and moving other work would not lessen the lateness",
+    "lessens_lateness": "and moving work lessens the lateness",
+    "ends_sooner": "and moving work gets it done sooner",
+    "gains_too_little": "but planning anew would gain too little",
+    "no_gap": "and idle time alone cannot keep the due dates",
 }
-_EFFECTS: dict[Mode, str] = {
-    "none": "nothing moves",
-    "left_shift": "the remaining work moves up into the freed time",
-    "repair": "only the work that must shift is shifted",
-    "complete": "all open work is planned anew",
-}
-
-
-def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
-    cause = _CAUSES[rule]
-    text = cause if isinstance(cause, str) else cause(situation)
-    remark = _REMARKS[outcome.remark] if outcome.remark else ""
-    return f"{text}{remark}, so {_effect(situation, outcome)}."
 
 
 def _effect(situation: Situation, outcome: Outcome) -> str:
+    if outcome.rule == "draft":
+        return "the plan of a committed draft is taken"
+    if outcome.rule == "retracted":
+        return "the plan returns to what it was, as far as the floor allows"
+    if outcome.fallback:
+        return "open work is lined up by due date, as the search failed"
+    if outcome.mode == "complete":
+        renewed = outcome.state.cycle != situation.before.cycle
+        return f"all open work is planned anew{' in a new cycle' if renewed else ''}"
     if outcome.mode == "partial":
         rest = "shifts only as it must" if situation.repair.is_needed else "stays"
-        effect = f"idle time takes {_listed('order', situation.to_place)} and the rest {rest}"
-    elif outcome.fallback:
-        effect = "open work is lined up by due date, as the search failed"
-    else:
-        effect = _EFFECTS[outcome.mode]
-    if outcome.state.cycle != situation.before.cycle and outcome.mode == "complete":
-        effect += " in a new cycle"
-    if waiting := [o.id for o in outcome.state.waiting if o.id in situation.facts.disturbed]:
-        effect += f" and {_listed('order', waiting)} will be planned when the cycle ends"
+        return f"idle time takes {listed(outcome.placed)} and the rest {rest}"
+    return _shifts(situation.state, outcome.state)
+
+
+def _shifts(old: State, new: State) -> str:
+    if old.operations is new.operations:
+        return "nothing moves"
+    planned = old.plan.by_key
+    shifts = [op.start - planned.get(op.key, op).start for op in new.planned]
+    clauses = [
+        f"{counted(len(some), 'operation')} start{'' if some[1:] else 's'} "
+        f"{'up to ' if min(some) < max(some) else ''}{duration(max(some))} {way}"
+        for way, sign in (("earlier", -1), ("later", 1))
+        if (some := [sign * shift for shift in shifts if sign * shift > 0])
+    ]
+    return " and ".join(clauses) or "nothing else moves"
+
+
+def _besides(situation: Situation, outcome: Outcome) -> Iterator[str]:
+    state = outcome.state
+    if waiting := [order.id for order in state.waiting if order.id in situation.facts.disturbed]:
+        yield f"{listed(waiting)} will be planned when the cycle ends"
     if blocked := situation.newly_blocked:
-        effect += f", with {_listed('order', blocked)} blocked"
-    return effect
+        yield saying(blocked, "is blocked", "are blocked")
+    was = situation.before.plan.by_key
+    if pushed := [op for op in state.pushed_pins if was.get(op.key, op).start != op.start]:
+        op, more = pushed[0], len(pushed) - 1
+        others = f", and {counted(more, 'more pin')} with it" if more else ""
+        yield f"The pin of {op.order} on {op.machine} is pushed to {moment(state, op.start)}{others}"
+    yield from situation.facts.remarks
+    if outcome.proposed:
+        yield "A complete plan that does better waits for approval"

@@ -5,6 +5,8 @@ from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from shopwolf.config.times import HOUR, format_time
+from shopwolf.daemon.explain import forecasts
+from shopwolf.daemon.facts import variation
 from shopwolf.daemon.messages.documents import (
     CycleDocument,
     FrontPoint,
@@ -14,6 +16,7 @@ from shopwolf.daemon.messages.documents import (
     OrderDocument,
     OrderState,
     OutageDocument,
+    OvertimeDocument,
     PlanDocument,
     QueueDocument,
 )
@@ -46,7 +49,7 @@ def plan_document(state: State) -> PlanDocument:
     """The plan as of its revision, however much time has passed since."""
     stamp = _stamp(state)
     summary, cycle = state.summary, state.cycle
-    return PlanDocument(
+    document = PlanDocument(
         schema=PLAN_SCHEMA,
         shop=state.shop.name,
         revision=state.revision,
@@ -62,6 +65,17 @@ def plan_document(state: State) -> PlanDocument:
             for start, end in outages
         ],
     )
+    if state.overtime:
+        document["overtime"] = [
+            OvertimeDocument(machine=machine, start=stamp(start), end=stamp(end))
+            for machine, spans in sorted(state.overtime.items())
+            for start, end in spans
+        ]
+    if sigma := variation.sigma(state):
+        document["variation"] = sigma
+    if step_times := forecasts.step_times(state):
+        document["step_times"] = step_times
+    return document
 
 
 def _objectives(objectives: Objectives, bound: int) -> ObjectivesDocument:
@@ -85,7 +99,20 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
         late_hours=hours(state.lateness(order.id)),
         state=state.order_state(order.id, state.summary.time),
         priority=order.priority,
+        short=order.short,
+        **forecasts.fields(state, order.id),
     )
+    if order.label is not None:
+        document["label"] = order.label
+    if order.customer is not None:
+        document["customer"] = order.customer
+    if order.reason is not None:
+        document["hold_reason" if order.status == "held" else "blocked_reason"] = order.reason
+    if order.route is not None:
+        document["route"] = [
+            step.model_dump(mode="json", context=state.shop, exclude_defaults=True)
+            for step in order.route
+        ]
     if order.release is not None:
         document["release"] = stamp(order.release)
     if reason := state.summary.late_reasons.get(order.id):
@@ -106,8 +133,14 @@ def _operation(state: State, operation: Operation, stamp: Stamp) -> OperationDoc
         "end": stamp(end),
         "changeover_start": None if changeover_start is None else stamp(changeover_start),
     }
-    if state.marks and (order, batch, step) in state.marks:
+    if state.marks and (mark := state.marks.get((order, batch, step))) is not None:
         document["reported"] = True
+        if mark.good is not None:
+            document["done"] = mark.good
+        if mark.scrap:
+            document["scrap"] = mark.scrap
+    if state.pins and (order, batch, step) in state.pins:
+        document["pinned"] = True
     return document
 
 
@@ -130,8 +163,8 @@ def machine_queue(state: State, machine: str) -> QueueDocument:
     time, stamp = state.summary.time, _stamp(state)
     operations = [
         _operation(state, op, stamp)
-        for op in state.operations
-        if op.machine == machine and not (op.start <= time and state.is_done(op, time))
+        for op in state.plan.by_machine.get(machine, ())
+        if not (op.start <= time and state.is_done(op, time))
     ]
     return QueueDocument(revision=state.revision, machine=machine, operations=operations)
 

@@ -101,6 +101,7 @@ class OrderDocument(Forecast):
     customer: NotRequired[str]
     short: NotRequired[int]
     hold_reason: NotRequired[str]
+    blocked_reason: NotRequired[str]
     route: NotRequired[list[dict[str, Any]]]
 
 

@@ -1,17 +1,25 @@
-"""The modes, carried out. No plan gets past this file without passing the checker."""
+"""The modes, carried out."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from shopwolf.daemon.messages.documents import Mode
+from shopwolf.daemon.messages.documents import Mode, Rule
 from shopwolf.daemon.policy import payoff
+from shopwolf.daemon.policy.placing import (
+    InfeasiblePlanError,
+    adopt,
+    check,
+    place,
+    seed_of,
+    to_search,
+)
 from shopwolf.daemon.policy.situation import Situation
 from shopwolf.daemon.state import cycles, pruning
 from shopwolf.daemon.state.problems import problem_of, with_plan
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import checker, shift
-from shopwolf.solver.model import Operation, Problem, Solution
+from shopwolf.solver import shift
+from shopwolf.solver.model import Problem, Solution
 from shopwolf.solver.objectives import measure
 
 Search = Callable[[Problem, int], Solution]
@@ -20,16 +28,17 @@ Remark = Literal[
 ]
 
 
-class InfeasiblePlanError(Exception):
-    """A plan failed the checker: a fault of ours, never of the input."""
-
-
 class Outcome(NamedTuple):
     """A checked plan.
 
     remark:   why the mode is not the one that the table asked for, or why it was in doubt.
     failure:  what went wrong on the way, for the log.
     fallback: whether the plan was made without the search.
+    searched: whether the step has had its one search.
+    placed:   the orders that a partial plan placed.
+    rule:     what called for the mode.
+    calm:     the calmer outcome that this one beat.
+    proposed: whether a complete plan waits for approval in place of this one.
     """
 
     state: State
@@ -37,6 +46,11 @@ class Outcome(NamedTuple):
     remark: Remark | None = None
     failure: str | None = None
     fallback: bool = False
+    searched: bool = False
+    placed: tuple[str, ...] = ()
+    rule: Rule | None = None
+    calm: "Outcome | None" = None
+    proposed: bool = False
 
 
 def keep(situation: Situation, search: Search) -> Outcome:
@@ -44,7 +58,13 @@ def keep(situation: Situation, search: Search) -> Outcome:
 
 
 def repair(situation: Situation, search: Search) -> Outcome:
-    return _retime(situation, search, "repair", situation.repair.state)
+    return _retime(situation, search, situation.repair.mode, situation.repair.state)
+
+
+def restore(situation: Situation, search: Search) -> Outcome:
+    state = situation.repair.state
+    mode: Mode = "none" if state.operations == situation.before.operations else "repair"
+    return _retime(situation, search, mode, state)
 
 
 def left_shift(situation: Situation, search: Search) -> Outcome:
@@ -57,7 +77,7 @@ def _retime(situation: Situation, search: Search, mode: Mode, state: State) -> O
     try:
         _check_retimed(situation, state)
     except InfeasiblePlanError as error:
-        return _after_failure(complete(situation, search), error)
+        return after_failure(complete(situation, search), error)
     return Outcome(state, mode)
 
 
@@ -65,83 +85,79 @@ def _check_retimed(situation: Situation, state: State) -> None:
     problem = situation.repair.problem
     placed = tuple(o for o in problem.orders if state.orders[o.id].status == "placed")
     proposed = problem if state is situation.state else problem_of(state)
-    _check(replace(problem, orders=placed), proposed.started + proposed.planned)
+    check(replace(problem, orders=placed), proposed.started + proposed.planned)
 
 
 def partial(situation: Situation, search: Search) -> Outcome:
     """Place the disturbed and waiting orders around the rest; if that will not do, everything."""
     names = situation.to_place
     try:
-        state = place(situation.state, names)
+        state = place(situation.start, names)
     except Exception as error:
-        return _after_failure(complete(situation, search), error)
+        return after_failure(complete(situation, search), error)
+    calm = Outcome(state, "partial", placed=tuple(names))
     late = [state.orders[name] for name in names if state.lateness(name)]
     if late and situation.policy == "guarded":
         rival = complete(situation, search)
         if payoff.is_less_tardy(rival.state, state):
-            return rival._replace(remark="less_tardy")
-        return Outcome(state, "partial", "no_less_tardy", rival.failure)
+            return rival._replace(remark="less_tardy", calm=calm)
+        return calm._replace(remark="no_less_tardy", failure=rival.failure, searched=True)
     tolerance = state.shop.policy.tolerance
     if any(state.lateness(order.id) > tolerance * max(0, order.lead_time or 0) for order in late):
-        return complete(situation, search)._replace(remark="no_gap")
-    return Outcome(state, "partial")
+        return complete(situation, search)._replace(remark="no_gap", calm=calm)
+    return calm
 
 
 def reconsider(situation: Situation, search: Search) -> Outcome:
     """Machine time has come free. Work moves into it only if that gains something."""
     try:
-        calm = _with_least_change(situation)
+        calm = with_least_change(situation)
     except Exception as error:
-        return _after_failure(complete(situation, search), error)
+        return after_failure(complete(situation, search), error)
     rival = complete(situation, search)
     if payoff.is_less_tardy(rival.state, calm.state):
-        return rival._replace(remark="lessens_lateness")
+        return rival._replace(remark="lessens_lateness", calm=calm)
     if payoff.ends_much_sooner(rival.state, calm.state):
-        return rival._replace(remark="ends_sooner")
-    return calm._replace(remark="gains_too_little", failure=rival.failure)
+        return rival._replace(remark="ends_sooner", calm=calm)
+    return calm._replace(remark="gains_too_little", failure=rival.failure, searched=True)
 
 
-def _with_least_change(situation: Situation) -> Outcome:
-    if situation.to_place:
-        return Outcome(place(situation.state, situation.to_place), "partial")
+def with_least_change(situation: Situation) -> Outcome:
+    if names := situation.to_place:
+        return Outcome(place(situation.start, names), "partial", placed=tuple(names))
     _check_retimed(situation, situation.repair.state)
-    return Outcome(situation.repair.state, "repair" if situation.repair.is_needed else "none")
-
-
-def place(state: State, names: Collection[str]) -> State:
-    """The state with these orders, among them all that wait, placed into idle time."""
-    from shopwolf.solver import modes
-
-    problem = problem_of(state)
-    return adopt(state, problem, modes.partial(problem, names, seed_of(state)).operations)
+    return Outcome(situation.repair.state, situation.repair.mode)
 
 
 def complete(situation: Situation, search: Search) -> Outcome:
     """Reschedule all open work, in a new cycle if none is running."""
-    state, renews = situation.state, situation.ending is not None and situation.has_work
-    if renews:
-        state = pruning.without_orders(state, set(pruning.orders_over(state, situation.named)))
-        state = cycles.lasting_for_its_plan(state, state.time)
-    kept = sum(op.order in state.orders for op in situation.before.operations)
-    problem = replace(problem_of(state), dropped=max(0, kept - len(state.operations)))
-    if not situation.state.has_open_work:
-        search = _without_search
-    outcome = _searched(state, problem, search)
-    if renews:
-        return outcome._replace(state=cycles.lasting_for_its_plan(outcome.state, state.time))
-    return outcome
+    failures: list[Exception] = []
+
+    def planned(state: State) -> State:
+        kept = sum(op.order in state.orders for op in situation.before.operations)
+        problem = replace(to_search(state), dropped=max(0, kept - len(state.operations)))
+        if state.has_open_work:
+            try:
+                return _adopt_solution(state, problem, search(problem, seed_of(state)))
+            except Exception as error:
+                failures.append(error)
+        return _adopt_solution(state, problem, _without_search(problem))
+
+    outcome = Outcome(in_its_cycle(situation, planned), "complete", searched=True)
+    return after_failure(outcome._replace(fallback=True), failures[0]) if failures else outcome
 
 
-def _searched(state: State, problem: Problem, search: Search) -> Outcome:
-    try:
-        solution = search(problem, seed_of(state))
-        return Outcome(_adopt_solution(state, problem, solution), "complete")
-    except Exception as error:
-        state = _adopt_solution(state, problem, _without_search(problem, 0))
-        return _after_failure(Outcome(state, "complete", fallback=True), error)
+def in_its_cycle(situation: Situation, plan: Callable[[State], State]) -> State:
+    """The state with a whole new plan, which starts a new cycle if none is running."""
+    state = situation.start
+    if situation.ending is None or not situation.has_work:
+        return plan(state)
+    state = pruning.without_orders(state, set(pruning.orders_over(state, situation.named)))
+    state = plan(cycles.lasting_for_its_plan(state, state.time))
+    return cycles.lasting_for_its_plan(state, state.time)
 
 
-def _without_search(problem: Problem, _seed: int) -> Solution:
+def _without_search(problem: Problem) -> Solution:
     operations = shift.fallback(problem)
     return Solution(operations, measure(problem, operations))
 
@@ -151,22 +167,5 @@ def _adopt_solution(state: State, problem: Problem, solution: Solution) -> State
     return replace(adopt(state, problem, solution.operations), front=front)
 
 
-def adopt(state: State, problem: Problem, operations: Sequence[Operation]) -> State:
-    """The state with a plan that places all that waits, and so answers every disturbance."""
-    _check(problem, operations)
-    placed = {order.id: order._replace(status="placed") for order in state.waiting}
-    return replace(with_plan(state, operations), orders={**state.orders, **placed}, pending={})
-
-
-def seed_of(state: State) -> int:
-    """The shop's seed for the first plan, and another for each later one."""
-    return (state.shop.solver.seed + 1_000_003 * state.revision) % 2**63
-
-
-def _check(problem: Problem, operations: Sequence[Operation]) -> None:
-    if faults := checker.violations(problem, operations):
-        raise InfeasiblePlanError("; ".join(faults[:3]))
-
-
-def _after_failure(outcome: Outcome, error: Exception) -> Outcome:
+def after_failure(outcome: Outcome, error: Exception) -> Outcome:
     return outcome._replace(failure=f"{type(error).__name__}: {error}")

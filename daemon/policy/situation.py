@@ -3,24 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 from shopwolf.daemon.facts import disturbance
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Term
-from shopwolf.daemon.messages.events import Event, OrderEvent
+from shopwolf.daemon.messages.events import Event, OrderEvent, OrderInserted
 from shopwolf.daemon.policy import due_date_guard
 from shopwolf.daemon.policy.repair import Repair
 from shopwolf.daemon.state import cycles
 from shopwolf.daemon.state.state import State
+from shopwolf.solver.model import Outage
 
 
 @dataclass(frozen=True)
 class Situation:
-    """One step between its events and its decision. `events` are those that were applied."""
+    """One step between its events and its decision.
+
+    events:   those that were applied.
+    drafting: whether a planner is looking on, who wants a date for each order named.
+    """
 
     before: State
     facts: Facts
     events: Sequence[Event]
+    drafting: bool = False
 
     @property
     def state(self) -> State:
@@ -45,7 +52,7 @@ class Situation:
 
     @cached_property
     def repair(self) -> Repair:
-        return Repair(self.before, self.facts, self.events)
+        return Repair(self.before, self.facts)
 
     @property
     def shop_changed(self) -> bool:
@@ -54,6 +61,20 @@ class Situation:
     @property
     def floor_departed(self) -> bool:
         return self.repair.floor_departed
+
+    @property
+    def start(self) -> State:
+        """Where a search starts from, and what it counts moves against."""
+        return self.repair.state if self.repair.brings_forward else self.state
+
+    @property
+    def time_gained(self) -> bool:
+        return self.repair.time_gained
+
+    @property
+    def drift(self) -> int:
+        """Seconds that the floor has gained or lost in this step."""
+        return sum(abs(op.end - was.end) for was, op in self.repair.departures)
 
     # The cycle
 
@@ -81,6 +102,11 @@ class Situation:
     def cycle_ends_by(self, ending: cycles.Ending) -> bool:
         return self.ending == ending and self.has_work and not self.was_idle
 
+    @property
+    def idles_while_orders_wait(self) -> bool:
+        idle = cycles.idle_from(self.repair.state)
+        return idle is not None and idle <= self.state.time
+
     # The machines
 
     @property
@@ -101,24 +127,36 @@ class Situation:
     @property
     def regained_a_machine(self) -> bool:
         """Whether a breakdown that was under way ends sooner than the plan thought."""
-        for machine, (*_, old) in self.before.outages.items():
-            if old.end is None or old.end > self.state.time:
-                known = self.state.outages.get(machine)
-                end = known[-1].end if known else 0
-                if end is not None and (old.end is None or end < old.end):
-                    return self.state.has_open_work
-        return False
+        now, known = self.state.time, self.state.outages
+        return self.state.has_open_work and any(
+            _down_until(known.get(machine, ()), now) < _down_until(outages, now)
+            for machine, outages in self.before.outages.items()
+        )
 
     # The orders
 
     @cached_property
     def cannot_wait(self) -> bool:
-        """Whether an order is partly in the plan, or was placed or blocked until now."""
-        earlier = self.before.orders
-        return any(
-            self.state.by_order[order.id] or earlier.get(order.id, order).status != "waiting"
-            for order in self.state.waiting
-        )
+        """Only an order that has never had a place, and that nothing ties down, may wait."""
+        return any(not self._may_wait(order.id) for order in self.state.waiting)
+
+    def _may_wait(self, name: str) -> bool:
+        if self.state.by_order[name] or (self.drafting and name in self.named):
+            return False
+        if any(key[0] == name for key in self.state.pins):
+            return False
+        if (earlier := self.before.orders.get(name)) is None:
+            return name in self._inserted or self.facts.restored
+        return earlier.status == "waiting" or self.facts.restored
+
+    @cached_property
+    def _inserted(self) -> set[str]:
+        return {event.order for event in self.events if isinstance(event, OrderInserted)}
+
+    @property
+    def returns_to_earlier_plan(self) -> bool:
+        """Whether a retraction has brought back a plan that needs no more than a repair."""
+        return self.facts.restored and not (self.cannot_wait or self.repair.drops_work)
 
     @property
     def disturbed(self) -> bool:
@@ -176,3 +214,12 @@ class Situation:
         if self.policy != "guarded" or not self.to_place:
             return []
         return due_date_guard.endangered(self.repair.state, self.repair.problem)
+
+
+def _down_until(outages: Sequence[Outage], now: int) -> float:
+    """When a machine next works; `now` if it is not down."""
+    until: float = now
+    for start, end in outages:
+        if start <= until:
+            until = max(until, inf if end is None else end)
+    return until

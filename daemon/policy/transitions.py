@@ -13,7 +13,7 @@ After each step, whichever row was taken:
 
 The first row whose condition holds is taken. `partial` turns into `complete` where it cannot keep
 the due dates, and `reconsider` where that pays. So the rule names what called for a change, and the
-mode what was done.
+mode what was done. Under `guarded`, `good_news` then tries to cut what lateness is left.
 """
 
 from collections.abc import Callable
@@ -29,6 +29,7 @@ from shopwolf.daemon.policy.actions import (
     partial,
     reconsider,
     repair,
+    restore,
 )
 from shopwolf.daemon.policy.situation import Situation
 
@@ -50,10 +51,11 @@ TRANSITIONS = (
     Row("cycle_end",       lambda s: s.cycle_ends_by("cycle_end"),             complete, "cycle"),
     Row("out_of_work",     lambda s: s.cycle_ends_by("out_of_work"),           complete, "cycle"),
     Row("max_wait",        lambda s: s.cycle_ends_by("max_wait"),              complete, "cycle"),
+    Row("retracted",       lambda s: s.returns_to_earlier_plan,                restore),
     # What calls for a new plan whatever S is
     Row("machine_lost",    lambda s: s.repair.drops_work,                      complete),
     Row("always",          lambda s: s.policy == "always" and s.disturbed,     complete),
-    Row("repair_too_late", lambda s: s.floor_departed and s.repair.makes_late, complete),
+    Row("repair_too_late", lambda s: s.floor_departed and s.repair.made_late,  complete),
     # Machine time has come free
     Row("machine_back",    lambda s: s.regained_a_machine,                     reconsider),
     Row("blocked",         lambda s: s.blocking_frees_time,                    reconsider),
@@ -62,15 +64,18 @@ TRANSITIONS = (
     Row("above_threshold", lambda s: s.above_threshold,                        partial),
     Row("due_date_guard",  lambda s: s.endangered,                             partial),
     Row("unplaced_work",   lambda s: s.cannot_wait,                            partial),
+    Row("idle_shop",       lambda s: s.idles_while_orders_wait,                partial),
     # The least that keeps the plan feasible
-    Row("repair_too_late", lambda s: s.repair.makes_late,                      complete),
+    Row("repair_too_late", lambda s: s.repair.made_late,                       complete),
     Row("shop_changed",    lambda s: s.repair.is_needed and s.shop_changed,    repair),
+    Row("early_finish",    lambda s: s.repair.brings_forward,                  repair),
     Row("floor_departure", lambda s: s.repair.is_needed and s.floor_departed,  repair),
     Row("plan_infeasible", lambda s: s.repair.is_needed,                       repair),
     # Nothing moves
     Row("below_threshold", lambda s: s.s is not None,                          keep),
     Row("blocked",         lambda s: s.newly_blocked,                          keep),
     Row("shop_changed",    lambda s: s.shop_changed,                           keep),
+    Row("pinned",          lambda s: s.state.pins.keys() - s.before.pins.keys(), keep),
     Row("no_work",         lambda s: s.requested,                              keep),
     Row("plan_holds",      lambda s: True,                                     keep),
 )

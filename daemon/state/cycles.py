@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
+from shopwolf.config.times import HOUR
 from shopwolf.daemon.state.state import Cycle, State
 from shopwolf.solver.availability import WorkingTime
 
@@ -10,6 +11,8 @@ Ending = Literal["cycle_end", "out_of_work", "max_wait"]
 
 # Overdue work is pushed on after the grace, then after twice as long, and so on this many times.
 PUSHES_IN_SILENCE = 8
+# A shop that stops for no longer than this is not idle.
+_SHORT_BREAK = HOUR
 
 
 def has_work(state: State, now: int) -> bool:
@@ -22,6 +25,8 @@ def has_work(state: State, now: int) -> bool:
 
 def work_ends(state: State) -> int:
     """When the last operation ends that has a machine."""
+    if not state.lost:
+        return max(state.plan.ends.values(), default=0)
     return max((op.end for op in state.operations if not state.is_stuck(op)), default=0)
 
 
@@ -33,7 +38,7 @@ def ending(state: State) -> tuple[int, Ending]:
         if not state.planned:
             endings.append((work_ends(state), "out_of_work"))
         elif policy.progress == "clock":
-            endings.append((max(op.end for op in state.operations), "out_of_work"))
+            endings.append((max(state.plan.ends.values()), "out_of_work"))
         undated = (order for order in state.waiting if order.due is None)
         arrivals = (order.arrival for order in undated if not state.by_order[order.id])
         endings += [(arrival + policy.max_wait, "max_wait") for arrival in arrivals]
@@ -42,8 +47,40 @@ def ending(state: State) -> tuple[int, Ending]:
 
 def lasting_for_its_plan(state: State, start: int) -> State:
     """The state with a cycle from `start` to the end of the plan, or to the cap on its length."""
-    end, cap = max(start, work_ends(state)), state.shop.policy.max_cycle
+    end, cap = max(start, _released_work_ends(state)), state.shop.policy.max_cycle
     return replace(state, cycle=Cycle(start, end if cap is None else min(end, state.time + cap)))
+
+
+def _released_work_ends(state: State) -> int:
+    """Under `guarded`, work that is released only after all the rest has ended does not count."""
+    if state.shop.policy.name != "guarded":
+        return work_ends(state)
+    ends = {
+        name: max((op.end for op in operations if not state.is_stuck(op)), default=0)
+        for name, operations in state.plan.by_order.items()
+    }
+    end = 0
+    for release, last in sorted((state.orders[name].release or 0, ends[name]) for name in ends):
+        if release > end > state.time:
+            break
+        end = max(end, last)
+    return end
+
+
+def idle_from(state: State) -> int | None:
+    """Under `guarded` and while orders wait, when the plan first leaves the whole shop idle."""
+    if state.shop.policy.name != "guarded" or not state.waiting:
+        return None
+    shop, busy = state.shop, state.time
+    for op in state.operations:
+        if op.end > busy and not state.is_stuck(op):
+            begins = op.changeover_start or op.start
+            if begins > busy + _SHORT_BREAK:
+                hours = WorkingTime(shop.calendar_of(op.machine), shop.zone, busy)
+                if hours.advance(busy, _SHORT_BREAK) < begins:
+                    return busy
+            busy = op.end
+    return None
 
 
 def next_wake(state: State) -> int | None:
@@ -52,6 +89,10 @@ def next_wake(state: State) -> int | None:
         return None
     end = ending(state)[0]
     wakes = [end] if has_work(state, max(end, state.time)) else []
+    if (idle := idle_from(state)) is not None:
+        wakes.append(max(idle, state.time + 1))
+    if state.next_loss is not None:
+        wakes.append(state.next_loss)
     if state.shop.policy.progress == "reported" and state.silence < PUSHES_IN_SILENCE:
         wakes += _overdue_at(state)
     return min(wakes, default=None)

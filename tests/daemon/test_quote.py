@@ -1,5 +1,7 @@
 """Quotes."""
 
+from operator import itemgetter
+
 import pytest
 
 from shopwolf.config.errors import InputError
@@ -20,12 +22,11 @@ def shop():
 
 
 def test_a_quote_gives_both_dates_and_names_who_pays(shop):
-    assert quote(shop.state, REQUEST, at(1)) == {
-        "revision": 1,
-        "time": when(1),
-        "without_moving": {"finish": when(14), "late_hours": 7, "makes_late": []},
-        "earliest": {"finish": when(6), "late_hours": 0, "makes_late": ["b"]},
-    }
+    answer = quote(shop.state, REQUEST, at(1))
+    cost = itemgetter("finish", "late_hours", "makes_late", "added_late_hours")
+    assert (answer["revision"], answer["time"]) == (1, when(1))
+    assert cost(answer["without_moving"]) == (when(14), 7, [], 0)
+    assert cost(answer["earliest"]) == (when(6), 0, ["b"], 2)
 
 
 def test_the_first_answer_can_be_had_alone(shop):

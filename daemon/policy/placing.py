@@ -1,0 +1,53 @@
+"""Takes plans from the solver into the state. None gets past this file without the checker."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from shopwolf.daemon.facts import variation
+from shopwolf.daemon.state.problems import problem_of, with_plan
+from shopwolf.daemon.state.state import State
+from shopwolf.solver import checker, modes
+from shopwolf.solver.model import Operation, Problem
+
+
+class InfeasiblePlanError(Exception):
+    """A plan failed the checker: a fault of ours, never of the input."""
+
+
+def to_search(state: State, statuses: Collection[str] = ("placed", "waiting")) -> Problem:
+    """The state's problem, with how much each order's finish may vary."""
+    return replace(problem_of(state, statuses), spread=variation.spread(state))
+
+
+def place(state: State, names: Collection[str]) -> State:
+    """The state with these orders, and all that wait, placed into idle time."""
+    problem = to_search(state)
+    return adopt(state, problem, modes.partial(problem, names, seed_of(state)).operations)
+
+
+def place_again(state: State, names: Collection[str]) -> State:
+    """The state with these placed orders moved into idle time. Those that wait go on waiting."""
+    problem = to_search(state, ("placed",))
+    return checked(state, problem, modes.partial(problem, names, seed_of(state)).operations)
+
+
+def adopt(state: State, problem: Problem, operations: Sequence[Operation]) -> State:
+    """The state with a plan that places all that waits, and so answers every disturbance."""
+    placed = {order.id: order._replace(status="placed") for order in state.waiting}
+    state = checked(state, problem, operations)
+    return replace(state, orders={**state.orders, **placed}, pending={})
+
+
+def checked(state: State, problem: Problem, operations: Sequence[Operation]) -> State:
+    check(problem, operations)
+    return with_plan(state, operations)
+
+
+def check(problem: Problem, operations: Sequence[Operation]) -> None:
+    if faults := checker.violations(problem, operations):
+        raise InfeasiblePlanError("; ".join(faults[:3]))
+
+
+def seed_of(state: State) -> int:
+    """The shop's seed for the first plan, and another for each later one."""
+    return (state.shop.solver.seed + 1_000_003 * state.revision) % 2**63
