@@ -38,6 +38,8 @@ __all__ = [
     "wants_quiet_search",
 ]
 
+Past = Mapping[str, str] | None
+
 
 class Revision:
     """A new revision's documents. Each is made when it is first read."""
@@ -99,7 +101,7 @@ def decide(
     events: Sequence[Event],
     now: int,
     search: Search,
-    past: Mapping[str, str] | None = None,
+    past: Past = None,
     *,
     drafting: bool = False,
 ) -> Decided:

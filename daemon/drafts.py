@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from shopwolf.config.times import HOUR, format_time
-from shopwolf.daemon.decide import Decided, Search, as_draft, at, conclude, decide
+from shopwolf.daemon.decide import Decided, Past, Search, as_draft, at, conclude, decide
 from shopwolf.daemon.facts.applying import apply
 from shopwolf.daemon.messages.events import Event, PlanRequested
 from shopwolf.daemon.policy import actions, placing
@@ -20,14 +20,15 @@ from shopwolf.solver.model import Objectives, Operation
 TOLERANCE = HOUR
 
 Shown = Mapping[str, Any]
-Past = Mapping[str, str] | None
 
 
 class StaleDraftError(Exception):
     """The shop has moved on too far since the draft was shown."""
 
 
-def draft(state: State, events: Sequence[Event], now: int, search: Search, past: Past = None) -> Decided:
+def draft(
+    state: State, events: Sequence[Event], now: int, search: Search, past: Past = None
+) -> Decided:
     """What the events would do, or without any a complete plan. Their orders do not wait."""
     wanted = events or [PlanRequested.model_construct(time=now)]
     return as_draft(state, decide(state, wanted, now, search, past, drafting=True))
@@ -44,7 +45,9 @@ def shown(state: State) -> dict[str, Any]:
     }
 
 
-def commit(state: State, events: Sequence[Event], plan: Shown, now: int, past: Past = None) -> Decided:
+def commit(
+    state: State, events: Sequence[Event], plan: Shown, now: int, past: Past = None
+) -> Decided:
     """Apply a draft's events and take its plan, fitted to what has happened since.
 
     It needs no search, so it repeats exactly.

@@ -104,7 +104,11 @@ def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, 
     hurried, due = _searched(calm), event.due_date
     gains = (hurried.finish(name) or 0) < (calm.finish(name) or 0)
     plans["earliest"] = as_revision(hurried, "complete") if gains else plans["without_moving"]
-    if due is not None and plans["without_moving"].lateness(name) and not plans["earliest"].lateness(name):
+    if (
+        due is not None
+        and plans["without_moving"].lateness(name)
+        and not plans["earliest"].lateness(name)
+    ):
         timely = as_revision(_searched(_favouring(calm, name, due)), "complete")
         fitting = [one for one in (timely, plans["earliest"]) if not one.lateness(name)]
         plans["on_time"] = min(fitting, key=lambda one: one.summary.objectives.tardiness)

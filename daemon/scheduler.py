@@ -8,7 +8,15 @@ from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.config.times import MINUTE
 from shopwolf.daemon.admission import faults, intake
 from shopwolf.daemon.admission.ledger import Ledger, MemoryLedger
-from shopwolf.daemon.decide import Decided, Search, decide, improve, next_wake, wants_quiet_search
+from shopwolf.daemon.decide import (
+    Decided,
+    Past,
+    Search,
+    decide,
+    improve,
+    next_wake,
+    wants_quiet_search,
+)
 from shopwolf.daemon.explain.views import plan_document
 from shopwolf.daemon.messages import receipts
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
@@ -83,15 +91,25 @@ class Loop:
         while (wake := self.wake) is not None and wake < time:
             yield self.take((), wake)
 
-    def take(self, arrivals: Sequence[Arrival], now: int, search: Search | None = None) -> Turn:
-        """Handle the arrivals as one disturbance. With none, do what is due at `now`."""
+    def take(
+        self, arrivals: Sequence[Arrival], now: int, search: Search | None = None, past: Past = None
+    ) -> Turn:
+        """Handle the arrivals as one disturbance. With none, do what is due at `now`.
+
+        An export brings its own `past`, as its ledger may begin after the events that it names.
+        """
         answers, events = self.admit(arrivals)
         if arrivals and not events:
             return Turn(answers, self.state, None)
         if not arrivals and self._quiet_search and self._is_quiet(now):
             return self.apply(partial(improve, now=now, search=self._quiet_search))
-        move = partial(_step, events=events, now=now, search=search or self._search)
+        past = past or self.past(events)
+        move = partial(_step, events=events, now=now, search=search or self._search, past=past)
         return self.apply(move)._replace(receipts=answers)
+
+    def past(self, events: Sequence[Event]) -> Past:
+        """What the core must know of earlier steps to apply these events."""
+        return intake.past(events, self._ledger, self.state)
 
     def _is_quiet(self, now: int) -> bool:
         quiet, due = self._quiet_from(), next_wake(self.state)
@@ -133,17 +151,17 @@ class Loop:
         return event, receipt
 
 
-def _step(state: State, events: list[Event], now: int, search: Search) -> Decided:
+def _step(state: State, events: list[Event], now: int, search: Search, past: Past) -> Decided:
     """As live, an event that makes the core raise is set aside."""
-    blind = partial(decide, state, now=now, search=faults.no_search)
+    blind = partial(decide, state, now=now, search=faults.no_search, past=past)
     try:
-        return decide(state, events, now, search)
+        return decide(state, events, now, search, past)
     except Exception as error:
         if (index := faults.find_culprit(events, blind)) is None:
             return blind(events)
         culprit = events[index]
         receipt = faults.set_aside(culprit, faults.describe(error))
-    done = _step(state, events[:index] + events[index + 1 :], now, search)
+    done = _step(state, events[:index] + events[index + 1 :], now, search, past)
     return done._replace(receipts=(receipt, *done.receipts), refused=(culprit, *done.refused))
 
 

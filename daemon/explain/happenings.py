@@ -33,8 +33,8 @@ def happened(situation: Situation) -> str | None:
     clauses = list(islice(_clauses(situation), _TOLD + 1))
     if not clauses:
         return _unreported(situation)
-    told = clauses[:_TOLD] + (["and more besides"] if len(clauses) > _TOLD else [])
-    return "; ".join([told[0], *(one.replace("A new plan", "a new plan") for one in told[1:])])
+    told = clauses[:_TOLD] + (["More events came with these"] if len(clauses) > _TOLD else [])
+    return ". ".join(told)
 
 
 def _clauses(situation: Situation) -> Iterator[str]:
@@ -70,8 +70,9 @@ def _clause(situation: Situation, event: Event) -> str:
         case kinds.PlanRequested():
             return "A new plan was requested"
         case kinds.EventRetracted():
-            touched = f"{saying(names, 'is', 'are')} as before: " if (names := _reset(situation)) else ""
-            return f"{touched}{'e' if touched else 'E'}vent {event.target} was taken back"
+            names = _reset(situation)
+            about = f" about {listed(names)}" if names else ""
+            return f"Event {event.target}{about} was taken back"
     return f"{event.order} was {_VERBS.get(event.type, 'changed')}"
 
 
@@ -157,7 +158,9 @@ def _reported(state: State, report: kinds.FloorReport, starts: bool) -> Operatio
         and (op.step == report.step if report.step else op.stage == report.stage)
         and state.mark(op).begun
     )
-    return min(named, key=lambda op: abs((op.start if starts else op.end) - report.time), default=None)
+    return min(
+        named, key=lambda op: abs((op.start if starts else op.end) - report.time), default=None
+    )
 
 
 def _off(seconds: int | None) -> str:

@@ -103,7 +103,7 @@ _REMARKS: dict[Remark, str] = {
 
 def _effect(situation: Situation, outcome: Outcome) -> str:
     if outcome.rule == "draft":
-        return "the plan of a committed draft is taken"
+        return "the plan of the committed draft is taken"
     if outcome.rule == "retracted":
         return "the plan returns to what it was, as far as the floor allows"
     if outcome.fallback:
@@ -141,7 +141,8 @@ def _besides(situation: Situation, outcome: Outcome) -> Iterator[str]:
     if pushed := [op for op in state.pushed_pins if was.get(op.key, op).start != op.start]:
         op, more = pushed[0], len(pushed) - 1
         others = f", and {counted(more, 'more pin')} with it" if more else ""
-        yield f"The pin of {op.order} on {op.machine} is pushed to {moment(state, op.start)}{others}"
+        when = moment(state, op.start)
+        yield f"The pin of {op.order} on {op.machine} is pushed to {when}{others}"
     yield from situation.facts.remarks
     if outcome.proposed:
         yield "A complete plan that does better waits for approval"

@@ -6,12 +6,11 @@ from functools import cached_property
 from shopwolf.config.times import MINUTE
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Mode
-from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.state.problems import problem_of, with_plan
 from shopwolf.daemon.state.state import OrderRecord, State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Key, Operation, Problem
-from shopwolf.solver.objectives import finishes, movement
+from shopwolf.solver.objectives import movement
 
 _LEAST_GAIN = MINUTE
 
