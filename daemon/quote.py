@@ -93,8 +93,8 @@ def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, 
         return revised(before, plan, mode, {name})
 
     if not state.waiting:
-        blocked = as_revision(state, "none")
-        return {"without_moving": blocked} | ({"earliest": blocked} if earliest else {})
+        answers: list[Answer] = ["without_moving", "earliest"] if earliest else ["without_moving"]
+        return dict.fromkeys(answers, as_revision(state, "none"))
     calm = actions.in_its_cycle(
         situation, lambda start: placing.place(_favouring(start, name, start.time), [name])
     )
@@ -134,10 +134,11 @@ def _searched(state: State) -> State:
 def _promise(plan: State, calm: State, name: str) -> Promise:
     finish, others = plan.finish(name), [other for other in plan.orders if other != name]
     was = {other: calm.lateness(other) if other in calm.orders else 0 for other in others}
-    return Promise(
+    promise = Promise(
         finish=None if finish is None else format_time(finish, plan.shop.zone),
         late_hours=hours(plan.lateness(name)),
         makes_late=[other for other in others if plan.lateness(other) and not was[other]],
         added_late_hours=hours(sum(max(0, plan.lateness(other) - was[other]) for other in others)),
-        **forecasts.fields(plan, name),
     )
+    promise.update(forecasts.fields(plan, name))  # type: ignore[typeddict-item]
+    return promise

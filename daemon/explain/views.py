@@ -100,8 +100,8 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
         state=state.order_state(order.id, state.summary.time),
         priority=order.priority,
         short=order.short,
-        **forecasts.fields(state, order.id),
     )
+    document.update(forecasts.fields(state, order.id))  # type: ignore[typeddict-item]
     if order.label is not None:
         document["label"] = order.label
     if order.customer is not None:

@@ -16,7 +16,7 @@ from shopwolf.daemon.policy.placing import (
 )
 from shopwolf.daemon.policy.situation import Situation
 from shopwolf.daemon.state import cycles, pruning
-from shopwolf.daemon.state.problems import problem_of, with_plan
+from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Problem, Solution
@@ -68,7 +68,7 @@ def restore(situation: Situation, search: Search) -> Outcome:
 
 
 def left_shift(situation: Situation, search: Search) -> Outcome:
-    state = with_plan(situation.state, shift.left_shift(situation.repair.problem))
+    state = situation.repair.shifted_left
     pending = {name: one for name, one in state.pending.items() if one.kind != "cancelled"}
     return _retime(situation, search, "left_shift", replace(state, pending=pending))
 

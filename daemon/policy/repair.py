@@ -36,10 +36,16 @@ class Repair:
     @cached_property
     def state(self) -> State:
         """The state after the repair."""
-        if self._plan_is_untouched():
+        if self.is_untouched:
             return self._unrepaired
-        retime = shift.left_shift if self.pulls_forward else shift.repair
-        return with_plan(self._unrepaired, retime(self.problem))
+        if self.pulls_forward:
+            return self.shifted_left
+        return with_plan(self._unrepaired, shift.repair(self.problem))
+
+    @cached_property
+    def shifted_left(self) -> State:
+        """The state with everything as early as its sequence allows."""
+        return with_plan(self._unrepaired, shift.left_shift(self.problem))
 
     @cached_property
     def departures(self) -> list[tuple[Operation, Operation]]:
@@ -93,7 +99,8 @@ class Repair:
             if op is None or not state.has_started(op, state.time):
                 yield key
 
-    def _plan_is_untouched(self) -> bool:
+    @cached_property
+    def is_untouched(self) -> bool:
         """Whether the operations, and all that made them feasible, are as they were."""
         old, new = self._before, self._unrepaired
         if self.shop_changed or self.floor_departed or self.terms_changed:

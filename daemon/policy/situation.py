@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
+from shopwolf.config.times import HOUR
 from shopwolf.daemon.facts import disturbance
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Term
@@ -14,6 +15,8 @@ from shopwolf.daemon.policy.repair import Repair
 from shopwolf.daemon.state import cycles
 from shopwolf.daemon.state.state import State
 from shopwolf.solver.model import Outage
+
+_SHIFT = 8 * HOUR
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,21 @@ class Situation:
     def idles_while_orders_wait(self) -> bool:
         idle = cycles.idle_from(self.repair.state)
         return idle is not None and idle <= self.state.time
+
+    @property
+    def idles_while_work_is_ready(self) -> bool:
+        """Whether this step leaves the whole shop idle for a shift that a left shift would fill."""
+        policy = self.state.shop.policy
+        if policy.name != "guarded" or policy.finish_ahead is not None or self.repair.is_untouched:
+            return False
+        state = self.repair.state
+        held_up = [
+            op
+            for _, op in cycles.standstills(state, _SHIFT)
+            if (state.orders[op.order].release or 0) < op.start - _SHIFT
+        ]
+        shifted = self.repair.shifted_left.plan.by_key if held_up else {}
+        return any(shifted.get(op.key, op).start < op.start - _SHIFT for op in held_up)
 
     # The machines
 

@@ -65,6 +65,7 @@ TRANSITIONS = (
     Row("due_date_guard",  lambda s: s.endangered,                             partial),
     Row("unplaced_work",   lambda s: s.cannot_wait,                            partial),
     Row("idle_shop",       lambda s: s.idles_while_orders_wait,                partial),
+    Row("idle_shop",       lambda s: s.idles_while_work_is_ready,              left_shift),
     # The least that keeps the plan feasible
     Row("repair_too_late", lambda s: s.repair.made_late,                       complete),
     Row("shop_changed",    lambda s: s.repair.is_needed and s.shop_changed,    repair),

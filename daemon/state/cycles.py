@@ -1,11 +1,13 @@
 """When a cycle ends, and when the daemon must act with no event arriving."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
 from shopwolf.config.times import HOUR
 from shopwolf.daemon.state.state import Cycle, State
 from shopwolf.solver.availability import WorkingTime
+from shopwolf.solver.model import Operation
 
 Ending = Literal["cycle_end", "out_of_work", "max_wait"]
 
@@ -71,16 +73,20 @@ def idle_from(state: State) -> int | None:
     """Under `guarded` and while orders wait, when the plan first leaves the whole shop idle."""
     if state.shop.policy.name != "guarded" or not state.waiting:
         return None
+    return next((since for since, _ in standstills(state, _SHORT_BREAK)), None)
+
+
+def standstills(state: State, least: int) -> Iterator[tuple[int, Operation]]:
+    """When the whole shop stops for over `least` working seconds, and the work that ends each."""
     shop, busy = state.shop, state.time
     for op in state.operations:
         if op.end > busy and not state.is_stuck(op):
             begins = op.changeover_start or op.start
-            if begins > busy + _SHORT_BREAK:
+            if begins > busy + least:
                 hours = WorkingTime(shop.calendar_of(op.machine), shop.zone, busy)
-                if hours.advance(busy, _SHORT_BREAK) < begins:
-                    return busy
+                if hours.advance(busy, least) < begins:
+                    yield busy, op
             busy = op.end
-    return None
 
 
 def next_wake(state: State) -> int | None:
