@@ -119,6 +119,15 @@ class WorkingTime:
         span = bisect_left(self._worked_by_end, target)
         return self._ends[span] - (self._worked_by_end[span] - target)
 
+    def takes(self, start: int, work: int, end: int) -> bool:
+        """Whether `work` seconds can begin at `start`, and are then done just at `end`."""
+        if self.always_open:
+            return start + work == end
+        span = bisect_right(self._starts, start) - 1
+        if span > 0 and start + work <= self._ends[span]:
+            return start + work == end
+        return self.next_open(start) == start and self.advance(start, work) == end
+
     def retreat(self, end: int, work: int) -> int:
         """The latest instant at which `work` seconds can begin and be done by `end`."""
         if self.always_open or work == 0:

@@ -82,7 +82,7 @@ class Problem:
     orders:    those to place. A batch's open operations are the steps of its route after the
                last one in `started`, or else from its entry. Each has an eligible machine that is
                not down for good.
-    started:   facts, which no mode moves. Those of other orders only occupy their machines.
+    started:   facts, which no mode moves. Those of other orders only occupy what they hold.
     planned:   the unstarted operations of the current plan, for `orders` only. They may have
                become infeasible, and open operations may be missing from them.
     dropped:   how many operations left the current plan since it was published; counts in f3.
@@ -92,6 +92,7 @@ class Problem:
     overtime:  spans in which a machine, and every resource that it needs, is there off shift.
     pins:      of open operations. One with a start is in `planned`, as are its batch's earlier
                steps, and no search moves any of them.
+    other_uses: the resources that running operations of other orders hold.
     spread:    by order, the standard deviation of its real finish in seconds. The search counts
                the tardiness that is then to be expected.
 
@@ -113,6 +114,7 @@ class Problem:
     overtime: Mapping[str, tuple[tuple[int, int], ...]] = field(default_factory=dict)
     pins: Mapping[Key, Pin] = field(default_factory=dict)
     spread: Mapping[str, int] = field(default_factory=dict)
+    other_uses: Mapping[Key, tuple[str, ...]] = field(default_factory=dict)
 
 
 class Objectives(NamedTuple):

@@ -103,3 +103,20 @@ def busy_until(problem: Problem) -> dict[str, int]:
         if op.machine in ends and op.end > ends[op.machine]:
             ends[op.machine] = op.end
     return ends
+
+
+def running_holds(problem: Problem) -> list[tuple[str, int]]:
+    """Each unit of a resource that running work holds, and until when."""
+    shop = problem.shop
+    if not shop.resources:
+        return []
+    orders, holds = {order.id: order for order in problem.orders}, []
+    for op in problem.started:
+        if op.end > problem.now:
+            uses = problem.other_uses.get(op.key, ())
+            if op.order in orders and (
+                step := shop.route_of(orders[op.order]).by_name.get(op.step)
+            ):
+                uses = step.uses
+            holds += [(resource, op.end) for resource in uses if resource in shop.resources]
+    return holds

@@ -10,10 +10,10 @@ from shopwolf.adapters.plans.reading import ListedOrder, ListedPlan, read_plan
 from shopwolf.config.limits import CLOSED_ORDERS_IN_PLAN, ORDER_WORK_HOURS
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time
-from shopwolf.solver.availability import machine_clocks
+from shopwolf.solver.availability import Clocks
 from shopwolf.solver.checker import doubled, missing
-from shopwolf.solver.model import Operation, Order, Outage
-from shopwolf.solver.rules import Rules, describe
+from shopwolf.solver.checker.rules import Rules, describe
+from shopwolf.solver.model import Operation, Order, Outage, Problem
 
 _WHOLLY_PLACED = ("planned", "running", "finished")
 
@@ -106,10 +106,14 @@ def _rules(
     whole_from = plan.cycle.start if plan.cycle and over < CLOSED_ORDERS_IN_PLAN else plan.time
     return Rules(
         shop,
-        {o.order: Order(o.order, o.product, (), release=o.release or 0) for o in plan.orders},
+        {
+            o.order: Order(o.order, o.product, (), release=o.release or 0)
+            for o in plan.orders
+            if o.product in shop.products
+        },
         plan.time,
         facts,
-        machine_clocks(shop, since, outages),
+        Clocks(Problem(shop, (), plan.time, plan.time, outages=outages), since),
         outages,
         whole_from=whole_from,
     )

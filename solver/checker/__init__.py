@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from shopwolf.config.times import format_time
-from shopwolf.solver.availability import clocks_of
+from shopwolf.solver.availability import Clocks
+from shopwolf.solver.checker.rules import Rules, describe
 from shopwolf.solver.model import Key, Operation, Problem
-from shopwolf.solver.rules import Rules, describe
 
 
 def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
@@ -35,9 +35,12 @@ def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
         orders,
         problem.now,
         facts=set(problem.started),
-        clocks=clocks_of(problem),
+        clocks=Clocks(problem),
         outages=problem.outages,
         families=problem.families,
+        last_steps=problem.last_steps,
+        other_uses=problem.other_uses,
+        pins=problem.pins,
     )
     return [*found, *rules.broken_by([*problem.started, *coming])]
 
@@ -49,8 +52,8 @@ def doubled(operations: Sequence[Operation]) -> Iterator[str]:
             yield f"{describe(op)}: is listed {count} times"
 
 
-def missing(order: str, batch: int, stage: str) -> str:
-    return f"order {order} batch {batch} at {stage}: is missing"
+def missing(order: str, batch: int, step: str) -> str:
+    return f"order {order} batch {batch} at {step}: is missing"
 
 
 def _moved(problem: Problem, fact: Operation, op: Operation | None) -> str:
@@ -63,19 +66,22 @@ def _moved(problem: Problem, fact: Operation, op: Operation | None) -> str:
 
 def _open_operations(problem: Problem) -> dict[Key, int]:
     """The pieces of every operation that is still to be planned."""
-    shop = problem.shop
-    position = {stage.name: index for index, stage in enumerate(shop.stages)}
-    reached: dict[tuple[str, int], int] = {}
+    routes = {order.id: problem.shop.route_of(order) for order in problem.orders}
+    first: dict[tuple[str, int], int] = {
+        (order.id, entry.batch): routes[order.id].position.get(entry.step, 0)
+        for order in problem.orders
+        for entry in order.entries
+    }
     for op in problem.started:
-        reached[op[:2]] = max(reached.get(op[:2], -1), position.get(op.stage, -1))
-    wanted = {}
-    for order in problem.orders:
-        for batch, pieces in enumerate(order.batches, 1):
-            done = reached.get((order.id, batch), -1)
-            for stage in shop.batch_times(order.product, pieces):
-                if position[stage] > done:
-                    wanted[order.id, batch, stage] = pieces
-    return wanted
+        if route := routes.get(op.order):
+            first[op[:2]] = max(first.get(op[:2], 0), route.position.get(op.step, -1) + 1)
+    return {
+        (order.id, batch, step.name): pieces
+        for order in problem.orders
+        for batch, pieces in enumerate(order.batches, 1)
+        if pieces
+        for step in routes[order.id].steps[first.get((order.id, batch), 0) :]
+    }
 
 
 def _in_the_past(problem: Problem, coming: Sequence[Operation]) -> Iterator[str]:

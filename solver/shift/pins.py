@@ -1,0 +1,191 @@
+"""Operations that are pinned to a start. They and their batches' earlier steps are reservations."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+from shopwolf.config.never import never_runs
+from shopwolf.config.times import HOUR, format_time
+from shopwolf.solver.availability import FOREVER, lost_machines
+from shopwolf.solver.model import Key, Operation, Pin, Problem
+from shopwolf.solver.remaining import OpenBatch
+from shopwolf.solver.shift.floor import BatchId, Floor
+from shopwolf.solver.shift.planner import Planner, batches_of
+
+# How much sooner than in an empty shop a pin's earlier steps are tried, one after the other.
+_MARGINS = (0, HOUR, 4 * HOUR, 16 * HOUR, 64 * HOUR, FOREVER)
+_ROUNDS = 3
+
+
+def pinned_starts(problem: Problem, batches: Mapping[BatchId, OpenBatch]) -> dict[Key, int]:
+    """The pins with a start, of operations that can reach their machine; the earliest first."""
+    found = []
+    for key, (machine, start) in problem.pins.items():
+        usable = batches[key[:2]].usable if key[:2] in batches else {}
+        if start is not None and machine in usable.get(key[2], ()) and all(usable.values()):
+            found.append((start, key))
+    return {key: start for start, key in sorted(found)}
+
+
+def reservations(problem: Problem, batches: Mapping[BatchId, OpenBatch]) -> set[Key]:
+    reserved = set()
+    for order, number, pinned in pinned_starts(problem, batches):
+        names = list(batches[order, number].times)
+        reserved |= {(order, number, name) for name in names[: names.index(pinned) + 1]}
+    return reserved
+
+
+def retimed(problem: Problem, batches: Mapping[BatchId, OpenBatch]) -> Planner:
+    """The plan followed. Pins that this would push are placed first, and the rest round them."""
+    starts = pinned_starts(problem, batches)
+    best = Planner(Floor(problem), batches)
+    if not starts:
+        best.follow_plan()
+        return best
+    empty = best.copy()
+    best.follow_plan()
+    missed = least = _missed(best, starts)
+    first: set[Key] = set()
+    for round_ in range(1, _ROUNDS + 1):
+        if missed.keys() <= first:
+            break
+        first |= starts.keys() if round_ == _ROUNDS else missed.keys()
+        planner = _Reserver(problem, starts).reserve(empty, first)
+        if _harm(_missed(planner, {key: starts[key] for key in first})) >= _harm(least):
+            break
+        planner.follow_plan()
+        if _harm(missed := _missed(planner, starts)) < _harm(least):
+            best, least = planner, missed
+    return best
+
+
+def _missed(planner: Planner, starts: Mapping[Key, int]) -> dict[Key, int]:
+    """The pins that do not hold, and by how much."""
+    machines = {planner.floor.problem.pins[key].machine for key in starts}
+    placed = {s.op.key: s.op.start for m in machines for s in planner.floor.queues[m][1:]}
+    return {key: miss for key, at in starts.items() if (miss := abs(placed.get(key, 0) - at))}
+
+
+def _harm(missed: Mapping[Key, int]) -> tuple[int, int]:
+    return len(missed), sum(missed.values())
+
+
+class _Reserver:
+    def __init__(self, problem: Problem, starts: Mapping[Key, int]) -> None:
+        self._starts = starts
+        batches = {key[:2] for key in starts}
+        self._planned = {op.key: op for op in problem.planned if op[:2] in batches}
+
+    def reserve(self, planner: Planner, keys: Collection[Key]) -> Planner:
+        """A planner with these pins placed: first those that hold, then those that are pushed."""
+        pushed = []
+        for key, start in self._starts.items():
+            if key in keys:
+                if holding := self._by(planner, key, start):
+                    planner = holding
+                else:
+                    pushed.append(key)
+        for key in pushed:
+            soonest, start = self._attempt(planner, key, 0, FOREVER, any_machine=True)
+            planner = self._by(planner, key, start) or soonest
+        return planner
+
+    def _by(self, planner: Planner, key: Key, start: int) -> Planner | None:
+        """The pin placed by that start, with its earlier steps moved as little as will do."""
+        is_next = [step.name for step in planner.steps_left(key[:2])[:1]] == [key[2]]
+        attempts = [(margin, False) for margin in _MARGINS] + [(FOREVER, True)]
+        for margin, any_machine in attempts[: 1 if is_next else None]:
+            placed, reached = self._attempt(planner, key, start, margin, any_machine)
+            if reached <= start:
+                return placed
+        return None
+
+    def _attempt(
+        self, planner: Planner, key: Key, start: int, margin: int, any_machine: bool
+    ) -> tuple[Planner, int]:
+        planner, name, reached = planner.copy(), key[:2], 0
+        for own, machine, last_start in reversed(list(self._way_back(planner, key, start))):
+            planned = self._planned.get(own)
+            not_before = min(last_start - margin, planned.start if planned else FOREVER)
+            chosen = None if any_machine else machine
+            place = planner.find(name, chosen, self._starts.get(own, not_before), planned)
+            planner.reserve(place)
+            reached = place.slot.op.start
+        return planner, reached
+
+    def _way_back(self, planner: Planner, key: Key, start: int) -> Iterator[tuple[Key, str, int]]:
+        """The pinned step and the unplaced ones before it, each with a machine and last start."""
+        batch, steps = planner.batches[key[:2]], list(planner.steps_left(key[:2]))
+        while steps and steps[-1].name != key[2]:
+            steps.pop()
+        leave_by = None
+        for step in reversed(steps):
+            own, times = (key[0], key[1], step.name), batch.usable[step.name]
+            planned = self._planned.get(own)
+            quickest = min(times, key=times.__getitem__)
+            machine = planned.machine if planned and planned.machine in times else quickest
+            if leave_by is not None:
+                clock = planner.floor.clock(machine, step.uses)
+                start = clock.retreat(leave_by - step.wait, times[machine])
+            yield own, machine, start
+            leave_by = start - step.stage.transport
+
+
+def pin_obstacle(problem: Problem, key: Key, pin: Pin) -> str | None:
+    """Why an operation cannot be pinned like that, if it cannot. Unpinned work would give way."""
+    others = {other: own for other, own in problem.pins.items() if other != key}
+    batch = batches_of(replace(problem, pins={})).get(key[:2])
+    if batch is None or key[2] not in batch.times:
+        return "it is not among the work that has yet to start"
+    step, times = problem.shop.route_of(batch.order).by_name[key[2]], batch.times[key[2]]
+    if pin.machine not in times:
+        return f"step {step.name} can only run on {', '.join(times)}"
+    if pin.machine in lost_machines(problem):
+        return f"{pin.machine} is down until further notice"
+    if reason := never_runs(problem.shop, step, {pin.machine: times[pin.machine]}):
+        return reason
+    if pin.start is None or any(_is_at(op, key, pin) for op in problem.planned):
+        return None
+    if pin.start < problem.now:
+        return "that start is in the past"
+    if stuck := [name for name, usable in batch.usable.items() if not usable]:
+        return f"its step {stuck[0]} has no machine to run on"
+    if _placed(replace(problem, pins={key: pin}))[key] != pin.start:
+        return _too_soon(replace(problem, pins={key: pin}), key, pin.start)
+    without = _placed(replace(problem, pins=others))
+    together = _placed(replace(problem, pins={**others, key: pin}))
+    pushed = [k for k, at in without.items() if at == others[k].start and together.get(k) != at]
+    if pushed:
+        return f"it clashes with the pin of order {pushed[0][0]} at {pushed[0][2]}"
+    if together[key] != pin.start:
+        return f"pinned work is in its way until {format_time(together[key], problem.shop.zone)}"
+    return None
+
+
+def _is_at(op: Operation, key: Key, pin: Pin) -> bool:
+    return op.start == pin.start and op.machine == pin.machine and op.key == key
+
+
+def _placed(problem: Problem) -> dict[Key, int]:
+    """When each pin's operation starts if the reservations have the shop to themselves."""
+    batches = batches_of(problem)
+    starts = pinned_starts(problem, batches)
+    planner = _Reserver(problem, starts).reserve(Planner(Floor(problem), batches), starts)
+    return {slot.op.key: slot.op.start for slot in planner.floor.slots() if slot.op.key in starts}
+
+
+def _too_soon(problem: Problem, key: Key, start: int) -> str:
+    floor, batch = Floor(problem), batches_of(problem)[key[:2]]
+    machine, step = problem.pins[key].machine, problem.shop.route_of(batch.order).by_name[key[2]]
+    clock, running = floor.clock(machine, step.uses), floor.queues[machine][0].op
+    cause = "its earlier steps, its set-up or a resource cannot be ready by then"
+    if running.end > start:
+        cause = f"{machine} is still running work that has started"
+    elif floor.clock(machine).next_open(start) != start:
+        cause = f"{machine} is closed or down then"
+    elif clock.next_open(start) != start:
+        cause = f"{' or '.join(step.uses)} is off shift then"
+    elif not step.pause and clock.next_unbroken(start, batch.times[key[2]][machine]) != start:
+        cause = f"it cannot pause, and would not end before {machine} stops"
+    elif batch.arrival > start:
+        cause = "the batch is not there by then"
+    return f"{cause}; it could start at {format_time(_placed(problem)[key], problem.shop.zone)}"
