@@ -2,132 +2,167 @@
 
 import json
 
+from shopwolf.config import limits
+from shopwolf.config.times import DAY
 from shopwolf.daemon.admission import ledger_entries
 from shopwolf.daemon.admission.ledger import Ledger
-from shopwolf.daemon.admission.ledger_entries import KnownOrder, recall, remember
+from shopwolf.daemon.admission.ledger_entries import KnownOrder, Standing, recall, remember
+from shopwolf.daemon.admission.trial import Verdict
 from shopwolf.daemon.facts import validation
+from shopwolf.daemon.facts.floor.downtime import begins
+from shopwolf.daemon.facts.floor.naming import SAME_SCAN
+from shopwolf.daemon.facts.undo.retraction import unknown_event
 from shopwolf.daemon.messages.events import (
     Event,
+    EventRetracted,
     MachineDown,
     MachineUp,
-    OperationFinished,
-    OperationStarted,
+    OperationsEvent,
     OrderCancelled,
     OrderChanged,
+    OrderCompleted,
     OrderExpedited,
     OrderInserted,
-    OrderStated,
+    OrderPinned,
+    OrderReworked,
+    OrderUnpinned,
+    OrderUpdate,
+    Report,
+    target_key,
 )
+from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import State
 
 
-def note(event: Event, ledger: Ledger, state: State, now: int) -> str | None:
-    """Enter an event's effect in the ledger, or say why it has none."""
-    match event:
-        case OrderInserted():
-            return _note_insertion(event, ledger, state)
-        case OrderExpedited() | OrderChanged() | OrderCancelled():
-            return _note_change(event, ledger, state, now)
-        case OperationStarted() | OperationFinished():
-            return _note_report(event, ledger, state)
-        case MachineDown() | MachineUp():
-            return _note_machine(event, ledger, state, now)
-        case OrderStated():
-            raise TypeError("an order's state must be resolved before it is admitted")
-    return None
+def note(
+    event: Event, verdict: Verdict | None, ledger: Ledger, state: State, now: int
+) -> str | None:
+    """Enter an event's effect in the ledger, or say why it has none, or refuse it."""
+    if isinstance(event, OrderInserted):
+        return _note_insertion(event, ledger, state, now)
+    if isinstance(event, EventRetracted):
+        return _note_retraction(event, ledger, state, now)
+    if isinstance(event, OrderUpdate):
+        return _note_update(event, verdict, ledger, state)
+    if isinstance(event, OperationsEvent):
+        return _note_operations(event, verdict, ledger, state)
+    if isinstance(event, MachineDown | MachineUp) and (
+        why := _overtaken(event, ledger, state, now)
+    ):
+        return why
+    return _by_its_trial(event, verdict)
 
 
-def _note_insertion(event: OrderInserted, ledger: Ledger, state: State) -> str | None:
+def _by_its_trial(event: Event, verdict: Verdict | None) -> str | None:
+    """With an id of its own, an event that changes nothing is accepted all the same."""
+    if verdict is not None and verdict.refusal is not None:
+        raise verdict.refusal
+    return verdict.idle if verdict is not None and event.id is None else None
+
+
+def _note_insertion(event: OrderInserted, ledger: Ledger, state: State, now: int) -> str | None:
     origin = ledger_entries.fingerprint(event)
     if (known := recall(event.order, ledger, state)) is not None:
         if event.id is None and known.origin == origin:
             return f"order {event.order!r} was inserted before"
-        raise validation.order_exists(event.order)
+        is_over = event.order in state.orders and state.is_over(event.order, max(now, state.time))
+        status = "finished" if is_over and known.status == "open" else known.status
+        raise validation.order_exists(event.order, status)
     batches = validation.batch_count(event, state.shop)
-    validation.check_room(
-        state.open_operations + batches * len(state.shop.routes[event.product].steps)
-    )
-    values: ledger_entries.Values = {
-        "due": event.due_date,
-        "quantity": event.quantity,
-        "priority": event.priority or 1.0,
-        "release": event.release,
-    }
-    remember(event.order, KnownOrder(origin, event.product, "open", values, batches), ledger)
+    validation.check_room(state.open_operations + batches * len(state.shop.route_of(event).steps))
+    values = ledger_entries.first_values(event)
+    remember(event.order, KnownOrder(origin, event.product, "open", values), ledger)
     return None
 
 
-def _note_change(
-    event: OrderExpedited | OrderChanged | OrderCancelled, ledger: Ledger, state: State, now: int
+def _known(order: str, verdict: Verdict | None, ledger: Ledger, state: State) -> KnownOrder:
+    """The clock may have finished an open order, and a report may have opened a finished one."""
+    if (known := recall(order, ledger, state)) is None:
+        raise validation.unknown_order(order)
+    if verdict is None or known.status not in ("open", "finished"):
+        return known
+    reason = verdict.refusal and verdict.refusal.reason
+    if reason == "unknown_order":
+        return known
+    return known._replace(status="finished" if reason == "order_closed" else "open")
+
+
+def _note_update(
+    event: OrderUpdate, verdict: Verdict | None, ledger: Ledger, state: State
+) -> str | None:
+    known = changed = _known(event.order, verdict, ledger, state)
+    if isinstance(event, OrderCancelled | OrderCompleted):
+        ending: Standing = "cancelled" if isinstance(event, OrderCancelled) else "completed"
+        if known.status == ending or (ending, known.status) == ("completed", "finished"):
+            return f"order {event.order!r} is already {known.status}"
+        changed = known._replace(status=ending)
+    elif isinstance(event, OrderExpedited | OrderChanged):
+        changed = known._replace(values=known.values | ledger_entries.new_values(event))
+        switches = isinstance(event, OrderChanged) and (event.hold or event.resume)
+        if changed == known and (known.status != "open" or (event.id is None and not switches)):
+            return f"order {event.order!r} already has these values"
+    if known.status != "open":
+        raise validation.order_closed(event.order, known.status)
+    refusal = verdict and verdict.refusal
+    # How much has started is for the moment of the decision to say.
+    if refusal and refusal.reason not in ("already_started", "unknown_order"):
+        raise refusal
+    remember(event.order, changed, ledger)
+    return verdict.idle if verdict is not None and event.id is None else None
+
+
+def _note_operations(
+    event: Report | OrderReworked | OrderPinned | OrderUnpinned,
+    verdict: Verdict | None,
+    ledger: Ledger,
+    state: State,
 ) -> str | None:
     if (known := recall(event.order, ledger, state)) is None:
         raise validation.unknown_order(event.order)
-    finished = (
-        event.order in state.orders
-        and state.order_state(event.order, max(now, state.time)) == "finished"
-    )
-    status = "finished" if finished and known.status == "open" else known.status
-    if isinstance(event, OrderCancelled):
-        if status == "cancelled":
-            return f"order {event.order!r} is already cancelled"
-        changed = known._replace(status="cancelled")
-    else:
-        changed = known._replace(values=known.values | ledger_entries.new_values(event))
-        if changed == known and (event.id is None or status != "open"):
-            return f"order {event.order!r} already has these values"
-    if status != "open":
-        raise validation.order_closed(event.order, status)
-    if isinstance(event, OrderChanged) and event.quantity not in (
-        None,
-        known.values.get("quantity"),
-    ):
-        changed = _resized(changed, event, state)
-    remember(event.order, changed, ledger)
-    return None
+    if verdict is not None and known.status != "open" and event.order not in state.orders:
+        if verdict.refusal is not None and verdict.refusal.reason == "unknown_order":
+            raise validation.order_left(event.order, known.status)
+        if verdict.idle:
+            return verdict.idle
+    if isinstance(event, OrderReworked) and event.id is None and _is_sent_twice(event, ledger):
+        return "this rework was reported a moment ago"
+    if (why := _by_its_trial(event, verdict)) is None and isinstance(event, OrderReworked):
+        entry = [ledger_entries.fingerprint(event), event.time]
+        ledger.put(ledger_entries.rework_key(event.order), json.dumps(entry))
+    return why
 
 
-def _resized(known: KnownOrder, event: OrderChanged, state: State) -> KnownOrder:
-    shop = state.shop
-    if event.quantity is not None and known.product in shop.products:
-        batches = validation.batches_for(shop, known.product, event.quantity)
-        validation.check_size(shop, known.product, event.quantity, batches)
-    return known._replace(batches=None)
+def _is_sent_twice(event: OrderReworked, ledger: Ledger) -> bool:
+    """Rework is no total, so only its time tells a repeat from a second find."""
+    content, time = json.loads(ledger.get(ledger_entries.rework_key(event.order)) or "[null, 0]")
+    return bool(content == ledger_entries.fingerprint(event) and abs(event.time - time) < SAME_SCAN)
 
 
-def _note_report(
-    report: OperationStarted | OperationFinished, ledger: Ledger, state: State
-) -> str | None:
-    if (known := recall(report.order, ledger, state)) is None:
-        raise validation.unknown_order(report.order)
-    if known.batches is not None and report.batch > known.batches:
-        raise validation.unknown_batch(report)
-    if known.product in state.shop.products:
-        validation.check_report(report, state.shop, known.product)
-    if known.status != "open" and report.order not in state.orders:
-        return f"order {report.order!r} is {known.status} and has left the plan"
-    key, machine = ledger_entries.report_key(report, report.type), report.machine or ""
-    earlier = ledger.get(key)
-    if report.id is None and earlier is not None and machine in ("", earlier):
-        return "this was reported before"
-    ledger.put(key, machine)
-    return None
-
-
-def _note_machine(
+def _overtaken(
     event: MachineDown | MachineUp, ledger: Ledger, state: State, now: int
 ) -> str | None:
-    """The entry holds when the machine was last heard of, and until when it is down."""
+    """The entry begins with when the machine was last heard of. Announcements have no order."""
+    if isinstance(event, MachineDown) and (event.since is not None or begins(event, now) > now):
+        return None
     key, time = ledger_entries.machine_key(event.machine), min(event.time, now)
-    if (entry := ledger.get(key)) is not None:
-        heard, down_until = json.loads(entry)
-    else:
-        outages = state.outages.get(event.machine)
-        heard, down_until = outages[-1] if outages else (0, 0)
+    heard = json.loads(ledger.get(key) or "[0]")[0]
     if time < heard <= now:
         return f"a later event on machine {event.machine!r} was accepted before"
-    until = event.until if isinstance(event, MachineDown) else 0
-    ledger.put(key, json.dumps([time, until]))
-    is_up = down_until is not None and down_until <= time
-    if event.id is None and (is_up if isinstance(event, MachineUp) else until == down_until):
-        return f"machine {event.machine!r} is already {'up' if is_up else 'down'}"
+    ledger.put(key, json.dumps([time]))
+    return None
+
+
+def _note_retraction(event: EventRetracted, ledger: Ledger, state: State, now: int) -> str | None:
+    key, target = target_key(event), f"event {event.target!r}"
+    if (sent := ledger_entries.sent(key, ledger)) is None:
+        if ledger.get(key) is not None:
+            raise unknown_event(f"{target} was accepted before the journal kept what undoes it")
+        source = f"from {event.target_source!r}" if event.target_source else "without a source"
+        raise RefusalError("unknown_event", f"target: no {target} {source} was accepted")
+    if sent.is_retracted:
+        return f"{target} is already retracted"
+    if now - sent.time > limits.RETRACTION_DAYS * DAY:
+        message = f"target: {target} is older than the limit of {limits.RETRACTION_DAYS} days"
+        raise RefusalError("too_old", message)
+    ledger_entries.turn(key, ledger, state.shop)
     return None

@@ -4,48 +4,43 @@ Intake runs ahead of `decide`, perhaps while a search is under way, so it goes b
 knows every accepted event. What only `decide` can tell gets a second receipt there.
 """
 
-from collections.abc import Sequence
+import json
 
-from shopwolf.daemon.admission import duplicates, ledger_entries
+from shopwolf.daemon.admission import archive, duplicates, ledger_entries, statements, trial
+from shopwolf.daemon.admission.archive import past
+from shopwolf.daemon.admission.clocks import clock_warnings
 from shopwolf.daemon.admission.ledger import Ledger
 from shopwolf.daemon.admission.ledger_entries import KnownOrder, recall, remember
 from shopwolf.daemon.decide import Decided
 from shopwolf.daemon.facts import validation
+from shopwolf.daemon.facts.undo.history import Image, name_of
 from shopwolf.daemon.messages import receipts
 from shopwolf.daemon.messages.documents import Receipt
 from shopwolf.daemon.messages.events import (
     Event,
-    FloorReport,
-    MachineDown,
-    MachineUp,
-    OrderCancelled,
-    OrderChanged,
-    OrderExpedited,
-    OrderInserted,
-    OrderStated,
+    EventRetracted,
     Rejection,
+    event_key,
+    target_key,
 )
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import State
 
+__all__ = ["admit", "past", "resolve", "revoke", "settle"]
+
+# Messages that are passed over for these reasons are no fault of their senders.
+_DUPLICATES = ("known_id", "outdated", "skipped")
+
 
 def resolve(item: Event | Rejection, ledger: Ledger, state: State) -> Event | Rejection:
-    """Read an order's current state as its insertion or a change. All else passes as it is."""
-    if not isinstance(item, OrderStated):
-        return item
-    known = recall(item.order, ledger, state)
-    insertion, key = _as(OrderInserted, item), ledger_entries.event_key(item)
-    if known is None or (key and ledger.get(key) == ledger_entries.fingerprint(insertion)):
-        return insertion
-    if known.product != item.product:
-        message = f"product: order {item.order!r} is for {known.product!r}, which cannot change"
-        return Rejection(item.id, item.source, "order.changed", "order_exists", message)
-    return _as(OrderChanged, item)
-
-
-def _as(model: type[OrderInserted | OrderChanged], item: OrderStated) -> Event:
-    names = model.model_fields.keys() - {"type", "hold", "resume"}
-    return model.model_construct(**{name: getattr(item, name) for name in names})
+    """Spell out what an event leaves to the ledger: an order's current state, a target's source."""
+    if isinstance(item, statements.Statement):
+        return statements.resolve(item, ledger, state)
+    if isinstance(item, EventRetracted) and item.target_source is None:
+        own = item.model_copy(update={"target_source": item.source})
+        if ledger.get(target_key(item)) is None and ledger.get(target_key(own)) is not None:
+            return own
+    return item
 
 
 def admit(
@@ -55,54 +50,72 @@ def admit(
     now: int,
     spare_id: str | int | None = None,
 ) -> Receipt:
-    """Answer an event. One that is accepted is noted in the ledger and must reach `decide`."""
+    """Answer a resolved event. One that is accepted is noted, and must reach `decide`.
+
+    An event without an id is judged as such, and is then accepted under `spare_id`.
+    """
     if isinstance(item, Rejection):
-        return receipts.rejected(item, item.reason, item.message)
-    key, content = ledger_entries.event_key(item), ledger_entries.fingerprint(item)
-    if key is not None and (earlier := ledger.get(key)) is not None:
-        if earlier == content:
+        answer = receipts.duplicate if item.reason in _DUPLICATES else receipts.rejected
+        return answer(item, item.reason, item.message)
+    if isinstance(item, statements.Statement):
+        raise TypeError("an order's state must be resolved before it is admitted")
+    if (key := event_key(item)) is not None and (earlier := ledger.get(key)) is not None:
+        if earlier == ledger_entries.fingerprint(item):
             return receipts.duplicate(item, "known_id", f"id: {item.id!r} was accepted before")
         message = f"id: {item.id!r} was accepted before with other content"
         return receipts.rejected(item, "id_conflict", message)
     try:
         validation.check_event(item, state.shop)
-        repeats = duplicates.note(item, ledger, state, now)
+        verdict = trial.verdict(item, ledger, state, now)
+        repeats = duplicates.note(item, verdict, ledger, state, now)
     except RefusalError as refusal:
         return receipts.rejected(item, refusal.reason, str(refusal))
+    _, idle, warnings = verdict or trial.Verdict()
     if repeats:
-        return receipts.duplicate(item, "no_change", repeats)
+        return receipts.duplicate(item, "no_change", repeats, warnings)
     if key is None and spare_id is not None:
         item = item.model_copy(update={"id": spare_id})
-    if (key := ledger_entries.event_key(item)) is not None:
-        ledger.put(key, content)
-    return receipts.accepted(item)
-
-
-def past(events: Sequence[Event], ledger: Ledger, state: State) -> dict[str, str]:
-    """What `decide` must know of earlier steps to apply these events. Mostly it is nothing."""
-    return {}
+    if (key := event_key(item)) is not None:
+        ledger_entries.keep(key, item, ledger, state.shop, now)
+    trial.enqueue(item, ledger, state)
+    if idle and not warnings:
+        warnings = (f"this changes nothing: {idle}",)
+    return receipts.accepted(item, [*clock_warnings(item, state.shop, now), *warnings])
 
 
 def settle(step: Decided, ledger: Ledger) -> None:
-    """Bring the ledger in line with what a step refused, and with the orders that left."""
+    """Bring the ledger in line with what a step applied and refused, and with who left."""
     for event in step.refused:
         revoke(event, ledger)
-    for order in step.closed:
-        if (known := recall(order.id, ledger, step.state)) is None:
-            known = KnownOrder(None, order.product, "open", {})
-        if known.status == "open":
-            remember(order.id, known._replace(status="finished"), ledger)
+    archive.write(step, ledger)
+    notes, events, facts = step.notes or ((), (), step.state)
+    trial.dequeue(events, ledger)
+    named = {name_of(note.subject) for note in notes if isinstance(note.before, Image)}
+    orders = {order.id: order for order in step.closed} | {
+        name: facts.orders[name] for name in sorted(named) if name in facts.orders
+    }
+    for name in archive.retracted_insertions(step):
+        orders.pop(name, None)
+        if not trial.is_awaited(name, ledger):
+            ledger.delete(ledger_entries.order_key(name))
+    for name, order in orders.items():
+        known = recall(name, ledger, step.state) or KnownOrder(None, order.product, "open", {})
+        status = known.status if trial.is_awaited(name, ledger) else ledger_entries.standing(order)
+        if status == "open" and name not in step.state.orders:
+            status = "finished"
+        if status != known.status:
+            remember(name, known._replace(status=status), ledger)
 
 
 def revoke(event: Event, ledger: Ledger) -> None:
     """Forget an accepted event that was not applied after all, so that it can be sent again."""
-    if key := ledger_entries.event_key(event):
+    if key := event_key(event):
         ledger.delete(key)
-    if isinstance(event, OrderInserted):
-        ledger.delete(ledger_entries.order_key(event.order))
-    elif isinstance(event, FloorReport):
-        ledger.delete(ledger_entries.report_key(event, event.type))
-    elif isinstance(event, MachineDown | MachineUp):
-        ledger.delete(ledger_entries.machine_key(event.machine))
-    elif isinstance(event, OrderExpedited | OrderChanged | OrderCancelled):
-        ledger_entries.doubt(event, ledger)
+        ledger.delete(ledger_entries.sent_key(key))
+    trial.dequeue([event], ledger)
+    ledger_entries.doubt(event, ledger)
+    if isinstance(event, EventRetracted) and (
+        sent := ledger_entries.sent(target_key(event), ledger)
+    ):
+        standing = sent._replace(is_retracted=False)
+        ledger.put(ledger_entries.sent_key(target_key(event)), json.dumps(standing))

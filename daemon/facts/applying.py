@@ -1,87 +1,133 @@
 """Events become facts in the state. What follows for the plan is decided afterwards."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from itertools import groupby
+from typing import NamedTuple
 
-from shopwolf.daemon.facts import blocking, downtime, reports, validation
+from shopwolf.daemon.facts import variation
 from shopwolf.daemon.facts.disturbance import merged
-from shopwolf.daemon.facts.floor import Floor
-from shopwolf.daemon.facts.order_book import OrderBook
-from shopwolf.daemon.facts.progress import reconcile
-from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.facts.findings import Findings
+from shopwolf.daemon.facts.handlers import handle
+from shopwolf.daemon.facts.orders import blocking, pins
+from shopwolf.daemon.facts.undo import noting, retraction
+from shopwolf.daemon.facts.undo.history import Note, Notes, Past
+from shopwolf.daemon.facts.undo.reviving import revived
+from shopwolf.daemon.messages.events import Event, EventRetracted, OneOperationEvent
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import Disturbance, State
-
-Handlers = dict[str, Callable[[Any, Any], None]]
-
-# Orders come first, so that the floor can report on them; the floor comes before changes, so that
-# they meet the work that has really started. Within a group, events keep their order.
-_INSERTIONS: Handlers = {"order.inserted": OrderBook.insert}
-_FLOOR: Handlers = {
-    "operation.started": reports.start,
-    "operation.finished": reports.finish,
-    "machine.down": downtime.down,
-    "machine.up": downtime.up,
-}
-_CHANGES: Handlers = {
-    "order.expedited": OrderBook.expedite,
-    "order.changed": OrderBook.change,
-    "order.cancelled": OrderBook.cancel,
-}
+from shopwolf.solver.model import Key
 
 
 class Facts(NamedTuple):
     """The state after a step's events. Its plan may be infeasible, or lack work.
 
     disturbed: the orders that these events disturbed.
-    departed:  whether started work differs from the plan.
+    departed:  whether started or pinned work differs from the plan.
+    notes:     for the history.
+    restored:  whether a retraction has brought back the plan from before its target.
+    remarks:   sentences for the decision.
     """
 
     state: State
     disturbed: dict[str, Disturbance]
     departed: bool
     refusals: list[tuple[Event, RefusalError]]
-    notes: Sequence[Any] = ()
+    notes: Notes | None = None
     restored: bool = False
     remarks: Sequence[str] = ()
 
 
-def apply(state: State, events: Sequence[Event], past: Mapping[str, str] | None = None) -> Facts:
-    """Apply events at the state's time."""
-    refusals: list[tuple[Event, RefusalError]] = []
+def apply(state: State, events: Sequence[Event], past: Past | None = None) -> Facts:
+    """Apply events at the state's time. `past` is what `intake.past` gives for them."""
+    step = _Step(state, past or {})
+    runs = groupby(events, key=lambda event: isinstance(event, EventRetracted))
+    for retracts, run in [(retracts, list(run)) for retracts, run in runs] or [(False, [])]:
+        if not retracts:
+            step.take(run)
+        for event in run:
+            if isinstance(event, EventRetracted):
+                step.retract(event)
+    return step.close(events)
 
-    def run(target: OrderBook | Floor, handlers: Handlers) -> None:
+
+class _Step:
+    """Retractions cut a step's events into runs, each of which is applied as a whole."""
+
+    def __init__(self, state: State, past: Past) -> None:
+        self._first = self._state = state
+        self._past = past
+        self._findings = Findings()
+        self._disturbed: dict[str, Disturbance] = {}
+        self._notes: list[Note] = []
+        self._reported: set[Key] = set()
+        self._departed = self._restored = False
+
+    def take(self, events: Sequence[Event]) -> None:
+        before, findings = self._state, self._findings
         for event in events:
-            if (handler := handlers.get(event.type)) is not None:
-                try:
-                    validation.check_event(event, state.shop)
-                    handler(target, event)
-                except RefusalError as refusal:
-                    refusals.append((event, refusal))
+            if isinstance(event, OneOperationEvent):
+                before = revived(before, event.order, self._past)
+        handled = handle(before, events, findings, self._disturbed)
+        applied = findings.applied(events)
+        self._notes += noting.notes_of(before, handled, applied, findings)
+        named = {event.order for event in applied if hasattr(event, "order")}
+        state = blocking.with_blocked_orders(blocking.without_void_work(handled.state, named))
+        self._state = pins.loosened(state, findings.remarks)
+        self._reported |= handled.reported
+        self._departed |= bool(handled.moved)
 
-    book = OrderBook(state)
-    run(book, _INSERTIONS)
-    state, departed = book.close(), False
-    if state.shop.policy.progress == "reported" or any(e.type in _FLOOR for e in events):
-        floor = Floor(state)
-        run(floor, _FLOOR)
-        reconcile(floor)
-        state, departed = floor.close(), bool(floor.moved)
-    book = OrderBook(state, book.disturbed)
-    run(book, _CHANGES)
-    state = blocking.with_blocked_orders(blocking.without_void_work(book.close()))
-    disturbed = {
-        name: one for name, one in book.disturbed.items() if state.orders[name].status != "blocked"
-    }
-    return Facts(_with_pending(state, disturbed.items()), disturbed, departed, refusals)
+    def retract(self, event: EventRetracted) -> None:
+        before, findings = self._state, self._findings
+        try:
+            done = retraction.retract(before, event, self._past, self._notes, self._first, findings)
+        except RefusalError as refusal:
+            findings.refusals.append((event, refusal))
+            return
+        self._state = pins.loosened(blocking.with_blocked_orders(done.state), findings.remarks)
+        self._notes += done.notes
+        marks = before.marks.items() ^ done.state.marks.items()
+        self._reported |= {key for key, _ in marks}
+        self._departed |= done.state.operations != before.operations
+        self._restored |= done.restored
+        for name in list(self._disturbed):
+            if done.state.orders.get(name) != before.orders.get(name):
+                del self._disturbed[name]
+
+    def close(self, events: Sequence[Event]) -> Facts:
+        state = variation.learn(self._first, self._state, self._reported)
+        disturbed = {
+            name: one for name, one in self._disturbed.items() if _disturbs(state, name, one)
+        }
+        state = _with_pending(state, disturbed)
+        return Facts(
+            state,
+            disturbed,
+            self._departed or _has_work_on_a_lost_machine(state),
+            self._findings.refusals,
+            Notes(self._notes, self._findings.applied(events), state),
+            self._restored,
+            self._findings.remarks,
+        )
 
 
-def _with_pending(state: State, disturbed: Iterable[tuple[str, Disturbance]]) -> State:
+def _disturbs(state: State, name: str, one: Disturbance) -> bool:
+    """An order that cannot be planned disturbs only through the time that it leaves."""
+    status = state.orders[name].status
+    return status != "blocked" and (status not in ("held", "completed") or one.kind == "cancelled")
+
+
+def _has_work_on_a_lost_machine(state: State) -> bool:
+    """As when downtime begins that was announced without an end."""
+    last = (queue[-1] for name in state.lost if (queue := state.plan.by_machine.get(name)))
+    return any(not state.has_started(op, state.time) for op in last)
+
+
+def _with_pending(state: State, disturbed: Mapping[str, Disturbance]) -> State:
     """Only `guarded` carries disturbances over from one decision to the next."""
     carried = state.pending if state.shop.policy.name == "guarded" else {}
-    pending = {name: one for name, one in carried.items() if state.orders[name].status != "blocked"}
-    for name, one in disturbed:
-        adds_up = name in pending and state.orders[name].status != "cancelled"
+    pending = {name: one for name, one in carried.items() if _disturbs(state, name, one)}
+    for name, one in disturbed.items():
+        adds_up = name in pending and state.orders[name].status in ("waiting", "placed")
         pending[name] = merged([pending[name], one]) if adds_up else one
-    return replace(state, pending=pending)
+    return state if pending == state.pending else replace(state, pending=pending)

@@ -20,15 +20,12 @@ _PRECEDENCE = ("changed", "cancelled", "inserted", "expedited")
 
 
 def open_work(state: State, order: OrderRecord) -> float:
-    """W in seconds: the mean times, on eligible machines, of the operations not yet started."""
-    operations = state.by_order.get(order.id, ())
-    started = {(op.batch, op.stage) for op in operations if state.has_started(op, state.time)}
+    """W in seconds: the unstarted operations' set-up, and mean time on eligible machines."""
+    route = state.shop.route_of(order)
     return sum(
-        sum(times.values()) / len(times)
-        for batch, pieces in enumerate(order.batches, 1)
-        if pieces
-        for stage, times in state.shop.batch_times(order.product, pieces).items()
-        if (batch, stage) not in started
+        step.setup + fmean(route.times(pieces)[step.name].values())
+        for _, pieces, steps in state.open_steps(order)
+        for step in steps
     )
 
 
@@ -63,7 +60,7 @@ def expediting_level(state: State, order: str, due: int) -> Level:
 
 
 def cancellation_level(state: State, order: str) -> Level:
-    started = any(state.has_started(op, state.time) for op in state.by_order[order])
+    started = any(state.has_started(op, state.time) for op in state.plan.by_order.get(order, ()))
     return "medium" if started else "general"
 
 

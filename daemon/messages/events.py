@@ -1,5 +1,6 @@
 """The events, as immutable models. Instants are whole seconds since the epoch."""
 
+import json
 from functools import cache
 from typing import Any, Literal, NamedTuple, Self
 
@@ -337,3 +338,16 @@ def dump_event(event: Event, shop: Shop) -> dict[str, Any]:
         name: fields.pop(name) for name in ("id", "source") if name in fields
     }
     return {**identity, "type": event.type, **fields}
+
+
+def event_key(event: Event) -> str | None:
+    """What tells an event from all others, if it has an id. It is part of the journal's format."""
+    return None if event.id is None else _key(event.source, event.id)
+
+
+def target_key(event: EventRetracted) -> str:
+    return _key(event.target_source, event.target)
+
+
+def _key(source: str | None, name: str | int) -> str:
+    return f"event:{json.dumps([source, str(name)])}"

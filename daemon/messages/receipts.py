@@ -18,8 +18,10 @@ def accepted(event: Event, warnings: Sequence[str] = ()) -> Receipt:
     return _receipt(event, "accepted", None, f"{event.type} accepted", warnings)
 
 
-def duplicate(event: Event | Rejection, reason: str, message: str) -> Receipt:
-    return _receipt(event, "duplicate", reason, message)
+def duplicate(
+    event: Event | Rejection, reason: str, message: str, warnings: Sequence[str] = ()
+) -> Receipt:
+    return _receipt(event, "duplicate", reason, message, warnings)
 
 
 def rejected(event: Event | Rejection, reason: str, message: str) -> Receipt:

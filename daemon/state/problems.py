@@ -10,7 +10,7 @@ from shopwolf.solver.model import Key, Operation, Order, Pin, Problem
 def problem_of(state: State, statuses: Collection[str] = ("placed", "waiting")) -> Problem:
     """The shop at the state's time, with the orders of these statuses to be placed."""
     orders = {name: order_of(one) for name, one in state.orders.items() if one.status in statuses}
-    left_out = any(name in state.plan.by_order for name in state.orders.keys() - orders.keys())
+    left_out = [name for name in state.orders if name not in orders and name in state.plan.by_order]
     planned = [op for op in state.planned if op.order in orders] if left_out else state.planned
     runs = last_runs(state, state.started)
     return Problem(
@@ -25,6 +25,12 @@ def problem_of(state: State, statuses: Collection[str] = ("placed", "waiting")) 
         outages=state.outages,
         overtime=state.overtime,
         pins=_open_pins(state, orders),
+        other_uses={
+            op.key: state.step(op).uses
+            for name in left_out
+            for op in state.plan.by_order[name]
+            if op.end > state.time and state.has_started(op, state.time)
+        },
         replan=bool(state.operations),
     )
 
@@ -48,7 +54,12 @@ def _open_pins(state: State, orders: Collection[str]) -> dict[Key, Pin]:
     pins = {}
     for key, pin in state.pins.items():
         op = state.plan.by_key.get(key)
-        if key[0] in orders and not (op and state.has_started(op, state.time)):
+        batches = state.orders[key[0]].batches
+        if (
+            key[0] in orders
+            and any(batches[key[1] - 1 : key[1]])
+            and not (op and state.has_started(op, state.time))
+        ):
             pins[key] = pin if op else Pin(pin.machine)
     return pins
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from shopwolf.config.routes import RouteStep
+from shopwolf.config.routes import Route, RouteStep
 from shopwolf.daemon.messages.documents import Level
 from shopwolf.solver.lateness import LateReason
 from shopwolf.solver.model import Entry, Objectives
@@ -19,6 +19,7 @@ class OrderRecord(NamedTuple):
     short:     the pieces that were scrapped and are not made again.
     reason:    why it is held or blocked.
     completed: when `order.completed` ended it.
+    remakes:   the numbers of the batches that replace scrap; `reworks` likewise.
     """
 
     id: str
@@ -36,6 +37,8 @@ class OrderRecord(NamedTuple):
     customer: str | None = None
     reason: str | None = None
     completed: int | None = None
+    remakes: tuple[int, ...] = ()
+    reworks: tuple[int, ...] = ()
 
     @property
     def quantity(self) -> int:
@@ -50,6 +53,10 @@ class OrderRecord(NamedTuple):
     @property
     def is_closed(self) -> bool:
         return self.status in ("completed", "cancelled")
+
+    def first_step(self, batch: int, route: Route) -> int:
+        """The place in the route at which a batch begins."""
+        return next((route.position[one.step] for one in self.entries if one.batch == batch), 0)
 
 
 class Mark(NamedTuple):

@@ -1,7 +1,7 @@
 """All that the daemon knows. Its size follows the open work, not the history."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -39,7 +39,7 @@ class State:
     time:       the latest step's; it never goes back.
     operations: the whole plan, past work included, by start.
     outages:    by machine and start, announced ones included. They may overlap.
-    pins:       of operations that had not started at the latest step.
+    pins:       they stay until their order leaves, and bind only unstarted operations.
     pending:    disturbances that no rescheduling has answered yet.
     front:      of the last complete plan, the chosen point first.
     silence:    how often overdue work was pushed on since the last event.
@@ -98,9 +98,26 @@ class State:
 
     @property
     def pushed_pins(self) -> list[Operation]:
-        """The operations that facts keep from starting when they are pinned to."""
-        pinned = ((self.plan.by_key.get(key), pin.start) for key, pin in self.pins.items())
-        return [op for op, start in pinned if op and start is not None and op.start != start]
+        """The unstarted operations that facts keep from where or when they are pinned to be."""
+        pinned = ((self.plan.by_key.get(key), pin) for key, pin in self.pins.items())
+        return [
+            op
+            for op, pin in pinned
+            if op and not self.has_started(op, self.time)
+            if op.machine != pin.machine or pin.start not in (None, op.start)
+        ]
+
+    def open_steps(self, order: OrderRecord) -> Iterator[tuple[int, int, Sequence[Step]]]:
+        """Each batch with unstarted steps: its number, its pieces and those steps."""
+        route, first = self.shop.route_of(order), dict[int, int]()
+        for entry in order.entries:
+            first[entry.batch] = route.position[entry.step]
+        for op in self.plan.by_order.get(order.id, ()):
+            if self.has_started(op, self.time):
+                first[op.batch] = max(first.get(op.batch, 0), route.position[op.step] + 1)
+        for number, pieces in enumerate(order.batches, 1):
+            if pieces and (steps := route.steps[first.get(number, 0) :]):
+                yield number, pieces, steps
 
     def route(self, order: str) -> Route:
         return self.shop.route_of(self.orders[order])
@@ -179,11 +196,15 @@ class State:
     def is_over(self, order: str, now: int) -> bool:
         """Finished, or cancelled with nothing running any more."""
         status = self.orders[order].status
-        if status not in ("placed", "cancelled"):
-            return status == "completed"
+        if status not in ("placed", "cancelled", "completed"):
+            return False
         if not all(self.is_done(operation, now) for operation in reversed(self.by_order[order])):
             return False
-        return not self.route(order).last_wait or (self.finish(order) or 0) <= now
+        return (
+            status != "placed"
+            or not self.route(order).last_wait
+            or (self.finish(order) or 0) <= now
+        )
 
     def finish(self, order: str) -> int | None:
         """When an order ends, with the wait after its last step, if it is placed or completed."""

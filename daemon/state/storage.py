@@ -86,6 +86,8 @@ def load_order(row: Sequence[Any]) -> OrderRecord:
         batches=tuple(order.batches),
         route=order.route and tuple(map(RouteStep.model_validate, order.route)),
         entries=tuple(map(Entry._make, order.entries)),
+        remakes=tuple(order.remakes),
+        reworks=tuple(order.reworks),
     )
 
 

@@ -65,6 +65,26 @@ def finished(order, stage, batch=1, **more):
     return {"type": "operation.finished", "order": order, "batch": batch, "stage": stage} | more
 
 
+def progressed(order, stage, done, batch=1, **more):
+    return finished(order, stage, batch, done=done, **more) | {"type": "operation.progressed"}
+
+
+def rework(order, stage, pieces, batch=1, **more):
+    return finished(order, stage, batch, pieces=pieces, **more) | {"type": "order.reworked"}
+
+
+def on_order(verb, order, **more):
+    return {"type": f"order.{verb}", "order": order} | more
+
+
+def opened(since, until, **more):
+    return {"type": "machine.opened", "from": when(since), "until": when(until)} | more
+
+
+def retract(target, **more):
+    return {"type": "event.retracted", "target": target} | more
+
+
 def down(machine, until=None, **more):
     return {"type": "machine.down", "machine": machine, "until": until and when(until)} | more
 
@@ -95,7 +115,8 @@ class Driver:
         return accepted
 
     def decide(self, hour, events):
-        return self._take(decide(self.state, events, at(hour), self.search))
+        past = intake.past(events, self.ledger, self.state)
+        return self._take(decide(self.state, events, at(hour), self.search, past))
 
     def change_shop(self, hour, shop):
         self.run_until(hour)
@@ -134,6 +155,10 @@ class Driver:
     @property
     def answer(self):
         return self.receipts[-1]["status"], self.receipts[-1]["reason"]
+
+    @property
+    def warnings(self):
+        return " ".join(self.receipts[-1]["warnings"])
 
     def order(self, name):
         return next(order for order in self.plan["orders"] if order["order"] == name)

@@ -88,7 +88,7 @@ def test_a_machine_can_break_down_twice_in_one_second(shop):
         (insert("a", "B"), ("rejected", "order_exists")),
         (cancel("a"), ("rejected", "order_closed")),
         (expedite("a", 300), ("rejected", "order_closed")),
-        (finished("a", "polish"), NO_CHANGE),
+        (finished("a", "polish"), ACCEPTED),
     ],
 )
 def test_an_order_is_remembered_after_it_has_left_the_plan(shop, message, answer):

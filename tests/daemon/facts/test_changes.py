@@ -79,11 +79,11 @@ def test_batches_keep_their_numbers_when_one_in_the_middle_goes(shop):
     assert pieces(shop) == {1: 30, 3: 20}
 
 
-def test_going_below_what_has_started_gets_a_second_receipt_and_frees_the_id(shop):
+def test_going_below_what_is_done_gets_a_second_receipt_and_frees_the_id(shop):
     assert shop.send(4, change("a", quantity=10, due=when(20), id="e")) is None
     assert [receipt["status"] for receipt in shop.receipts[-2:]] == ["accepted", "rejected"]
     assert shop.answer == ("rejected", "already_started")
-    assert "60 pieces" in shop.receipts[-1]["message"]
+    assert "20 pieces" in shop.receipts[-1]["message"]
     assert shop.order("a")["due"] == when(50)
     shop.send(4, change("a", quantity=60, id="e"))
     assert shop.order("a")["quantity"] == 60
@@ -147,7 +147,7 @@ def test_another_way_to_tell_progress_is_a_new_revision():
 
 
 def test_an_earlier_release_lowers_the_bound_although_nothing_moves():
-    shop = Driver(gears(), by_due_date)
+    shop = Driver(gears(policy={"name": "paper"}), by_due_date)
     shop.send(0, insert("a", "A", 30, release=when(50)))
     assert shop.plan["objectives"]["makespan_bound_hours"] == 56
     assert shop.send(1, change("a", release=when(10)))["mode"] == "none"

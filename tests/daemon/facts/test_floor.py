@@ -178,7 +178,7 @@ def test_a_silent_floor_is_pushed_on_ever_more_rarely_and_then_left():
 def test_an_operation_resumes_after_a_breakdown():
     shop = floor()
     assert shop.send(1, down("C1", until=4))["mode"] == "repair"
-    assert shop.decisions[-1]["why"].startswith("With machine C1 down, the floor has departed")
+    assert shop.decisions[-1]["why"].startswith("C1 is down until")
     assert shop.times()["a", 1, "cut"] == ("C1", 0, 5)
     assert spans(shop, "polish") == [(5, 7), (7, 9), (9, 11)]
     assert shop.plan["outages"] == [{"machine": "C1", "start": when(1), "end": when(4)}]
@@ -266,7 +266,7 @@ def test_work_with_nowhere_to_go_is_blocked_until_its_machine_is_back(progress):
     shop = floor(progress=progress)
     shop.send(0, started("x", "cut"))
     decision = shop.send(4, down("X"))
-    assert "orders x and y blocked" in decision["why"]
+    assert "x and y are blocked" in decision["why"]
     shop.send(5, insert("z", "other"))
     shop.run_until(100)
     assert [shop.order(name)["state"] for name in "xyz"] == ["blocked"] * 3

@@ -1,0 +1,1 @@
+"""What the floor reports: work, pieces and machine hours."""

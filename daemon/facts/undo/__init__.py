@@ -1,0 +1,1 @@
+"""Taking an event back, and the history that makes it possible."""
