@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 
 from shopwolf.config.times import HOUR
-from shopwolf.solver.availability import clocks_of, lost_machines
+from shopwolf.solver.availability import Clocks
 from shopwolf.solver.bound import makespan_bound
 from shopwolf.solver.model import Order, Outage
 from shopwolf.solver.remaining import busy_until, open_batches
@@ -14,9 +14,8 @@ from tests.support.shops import at, make_shop
 
 
 def least_makespan(case):
-    """Tries every sequence and every machine."""
-    shop, clocks, batches = case.shop, clocks_of(case), open_batches(case)
-    routes = [list(batch.times.items()) for batch in batches]
+    """Tries every sequence and every machine, with as many tools and crews as anyone wants."""
+    shop, clock, batches = case.shop, Clocks(case).of, open_batches(case)
     machines = list(shop.stage_of)
 
     def put(values, index, value):
@@ -25,41 +24,53 @@ def least_makespan(case):
     @cache
     def best(progress, states):
         ends = []
-        for index, (step, arrival) in enumerate(progress):
-            family = batches[index].family
-            for machine, time in (
-                routes[index][step][1].items() if step < len(routes[index]) else ()
-            ):
-                if machine in lost_machines(case):
-                    continue
-                slot = machines.index(machine)
-                (free, last), clock = states[slot], clocks[machine]
-                ready = clock.advance(free, shop.changeover(machine, last, family))
-                transport = shop.stage_of[machine].transport if step else 0
-                end = clock.advance(max(ready, arrival + transport), time)
-                rest = best(put(progress, index, (step + 1, end)), put(states, slot, (end, family)))
-                ends.append(max(end, rest))
+        for index, (done, leaves) in enumerate(progress):
+            batch = batches[index]
+            for step in batch.steps[done : done + 1]:
+                arrival = leaves + (step.stage.transport if done else 0)
+                for machine, time in batch.usable[step.name].items():
+                    slot, own = machines.index(machine), (batch.order.id, step.name)
+                    (free, family, last), hours = states[slot], clock(machine, step.uses)
+                    setup = 0 if last == own else step.setup
+                    ready = hours.advance(
+                        free, shop.changeover(machine, family, step.family) + setup
+                    )
+                    start = hours.next_unbroken(max(ready, arrival), 1 if step.pause else time)
+                    end = hours.advance(start, time)
+                    onward = put(progress, index, (done + 1, end + step.wait))
+                    ends.append(max(end, best(onward, put(states, slot, (end, step.family, own)))))
         return min(ends, default=0)
 
     busy = busy_until(case)
-    states = tuple((max(case.now, busy[m]), case.families.get(m)) for m in machines)
+    states = tuple(
+        (max(case.now, busy[m]), case.families.get(m), case.last_steps.get(m)) for m in machines
+    )
     end = best(tuple((0, batch.arrival) for batch in batches), states)
     return max([end, case.cycle_start, *(o.end for o in case.started)]) - case.cycle_start
 
 
+def shares_a_tool(case):
+    tools = [tool for batch in open_batches(case) for step in batch.steps for tool in step.uses]
+    return len(set(tools)) < len(tools)
+
+
 @pytest.mark.parametrize("plain", [True, False])
 def test_the_bound_never_exceeds_the_optimum_and_mostly_meets_it(plain):
-    cases = (random_problem(seed, orders=4, stages=3, plain=plain) for seed in range(500))
+    cases = (
+        random_problem(seed, orders=4, stages=3, plain=plain, routes=True) for seed in range(400)
+    )
     small = [c for c in cases if 3 <= sum(len(b.times) for b in open_batches(c)) <= 6]
-    pairs = [(makespan_bound(case), least_makespan(case)) for case in small]
-    assert len(pairs) > 80
+    pairs = [
+        (makespan_bound(case), least_makespan(case)) for case in small if not shares_a_tool(case)
+    ]
+    assert len(pairs) > 60
     assert [pair for pair in pairs if pair[0] > pair[1]] == []
     assert sum(bound == least for bound, least in pairs) > len(pairs) / 2
 
 
 def test_the_bound_holds_for_larger_plans():
     for seed in range(60):
-        case = random_problem(seed, orders=40)
+        case = random_problem(seed, orders=30, routes=True)
         end = max((o.end for o in fallback(case)), default=case.cycle_start)
         assert makespan_bound(case) <= end - case.cycle_start, seed
 

@@ -1,6 +1,6 @@
 from shopwolf.solver.lateness import explain
 from shopwolf.solver.model import Order, Outage
-from shopwolf.solver.objectives import finishes
+from shopwolf.solver.objectives import order_finishes
 from shopwolf.solver.shift import fallback
 from tests.support.line import line, op, order, problem
 from tests.support.random_shops import random_problem
@@ -71,9 +71,9 @@ def test_work_that_overran_or_began_late_is_a_delay():
 def test_exactly_the_late_orders_have_a_reason():
     causes = set()
     for seed in range(300):
-        case = random_problem(seed)
+        case = random_problem(seed, routes=True)
         plan = fallback(case)
-        finish, reasons = finishes(plan), explain(case, plan)
+        finish, reasons = order_finishes(case.shop, case.orders, plan), explain(case, plan)
         assert set(reasons) == {o.id for o in case.orders if o.due and finish[o.id] > o.due}, seed
         assert all(name not in found["behind"] for name, found in reasons.items()), seed
         causes |= {found["cause"] for found in reasons.values()}
