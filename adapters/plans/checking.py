@@ -4,10 +4,13 @@ Only operations marked `reported` are taken as they are, since the floor outrank
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
+from itertools import pairwise
 
-from shopwolf.adapters.plans.reading import ListedOrder, ListedPlan, read_plan
+from shopwolf.adapters.plans.reading import ListedOperation, ListedOrder, ListedPlan, read_plan
+from shopwolf.config.errors import InputError
 from shopwolf.config.limits import CLOSED_ORDERS_IN_PLAN, ORDER_WORK_HOURS
+from shopwolf.config.routes import Route
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time
 from shopwolf.solver.availability import Clocks
@@ -16,104 +19,134 @@ from shopwolf.solver.checker.rules import Rules, describe
 from shopwolf.solver.model import Operation, Order, Outage, Problem
 
 _WHOLLY_PLACED = ("planned", "running", "finished")
+_OVER = ("finished", "cancelled")
 
 
 def plan_violations(shop: Shop, document: object, name: str = "plan") -> list[str]:
     """All that makes the plan infeasible. Raises `InputError` if the document is no plan."""
     plan = read_plan(document, shop, name)
     operations = [listed.plain() for listed in plan.operations]
-    facts = {op for op, listed in zip(operations, plan.operations, strict=True) if listed.reported}
     orders = {order.order: order for order in plan.orders}
+    routed, routes = {}, dict[str, Route | str]()
+    for order in orders.values():
+        try:
+            routed[order.order] = order.plain(shop)
+            routes[order.order] = shop.route_of(routed[order.order])
+        except InputError as error:
+            routes[order.order] = "; ".join(error.problems)
 
     counts = Counter(order.order for order in plan.orders)
     found = [f"order {order}: is listed {n} times" for order, n in counts.items() if n > 1]
     found += doubled(operations)
-    by_order: dict[str, list[Operation]] = {order: [] for order in orders}
-    usable = []
-    for op in {op.key: op for op in operations}.values():
-        if fault := _unusable(shop, plan.time, op, orders.get(op.order), op in facts):
+    by_order: dict[str, list[ListedOperation]] = {order: [] for order in orders}
+    usable, facts = [], set()
+    pairs = zip(operations, plan.operations, strict=True)
+    for op, listed in {op.key: (op, listed) for op, listed in pairs}.values():
+        if fault := _unusable(plan.time, listed, routes.get(op.order)):
             found.append(f"{describe(op)}: {fault}")
         else:
             usable.append(op)
-        by_order.get(op.order, []).append(op)
+        if listed.reported:
+            facts.add(op)
+        by_order.get(op.order, []).append(listed)
     for order in orders.values():
-        found += _order_faults(shop, plan.time, order, by_order[order.order], facts)
-    return [*found, *_rules(shop, plan, usable, facts).broken_by(usable)]
+        own = by_order[order.order]
+        if order.state == "planned" and shop.policy.progress == "clock":
+            found += _in_the_past(shop, plan.time, own)
+        route = routes[order.order]
+        found += _order_faults(order, Route(()) if isinstance(route, str) else route, own)
+    return [*found, *_rules(shop, plan, routed, usable, facts).broken_by(usable)]
 
 
-def _unusable(
-    shop: Shop, now: int, op: Operation, order: ListedOrder | None, is_fact: bool
-) -> str | None:
-    if order is None:
+def _unusable(now: int, op: ListedOperation, route: Route | str | None) -> str | None:
+    """`route` is its order's, or why the order has none in this shop."""
+    if route is None:
         return "its order is not among the plan's orders"
     if op.end < op.start:
         return "ends before it starts"
-    if is_fact:
+    if op.reported:
         return "is marked as reported, but starts after the plan's time" if op.start > now else None
-    if order.product not in shop.products:
-        return f"the shop has no product {order.product}"
-    times = shop.batch_times(order.product, op.quantity).get(op.stage, {})
-    if times.get(op.machine, 0) > ORDER_WORK_HOURS * HOUR:
+    if isinstance(route, str):
+        return route
+    if route.times(op.quantity).get(op.name, {}).get(op.machine, 0) > ORDER_WORK_HOURS * HOUR:
         return f"{op.quantity} pieces take more than the limit of {ORDER_WORK_HOURS} h"
     return None
 
 
-def _order_faults(
-    shop: Shop, now: int, order: ListedOrder, operations: Sequence[Operation], facts: Set[Operation]
-) -> Iterator[str]:
-    batches: dict[int, list[Operation]] = defaultdict(list)
+def _in_the_past(shop: Shop, now: int, operations: Sequence[ListedOperation]) -> Iterator[str]:
     for op in operations:
+        if op.start < now:
+            began = f"starts in the past, at {format_time(op.start, shop.zone)}"
+            yield f"{describe(op.plain())}: {began}, but its order has not begun"
+
+
+def _order_faults(
+    order: ListedOrder, route: Route, operations: Sequence[ListedOperation]
+) -> Iterator[str]:
+    """Pieces leave a batch, as scrap, for rework or in a cut, only where the floor reported."""
+    batches: dict[int, list[ListedOperation]] = defaultdict(list)
+    for op in sorted(operations, key=lambda op: (route.position.get(op.name, -1), op.start)):
         batches[op.batch].append(op)
-        if order.state == "planned" and op.start < now and shop.policy.progress == "clock":
-            began = format_time(op.start, shop.zone)
-            yield f"{describe(op)}: starts in the past, at {began}, but its order has not begun"
-    pieces = sum(first.quantity for first, *_ in batches.values())
-    if pieces > order.quantity or (pieces < order.quantity and order.state in _WHOLLY_PLACED):
-        yield f"order {order.order}: its batches hold {pieces} pieces, not {order.quantity}"
-    for first, *others in batches.values():
-        for op in others:
-            if op.quantity != first.quantity:
-                yield f"{describe(op)}: has {op.quantity} pieces, {first.stage} {first.quantity}"
-        for stage in _missing_stages(shop, order, [first, *others], facts):
-            yield missing(order.order, first.batch, stage)
+    is_whole = order.state in _WHOLLY_PLACED and not order.completed
+    entries = {entry.batch: route.position.get(entry.step, 0) for entry in order.entries}
+    least = most = 0
+    stopped = []
+    for number, batch in batches.items():
+        for before, op in pairwise(batch):
+            if op.quantity > before.quantity or (
+                op.quantity < before.quantity and not before.reported
+            ):
+                earlier = f"{before.name} {before.quantity}"
+                yield f"{describe(op.plain())}: has {op.quantity} pieces, {earlier}"
+        skipped, to_come = _steps_without_operation(route, entries.get(number, 0), batch)
+        yield from (missing(order.order, number, step) for step in skipped)
+        last = batch[-1]
+        lacking = [missing(order.order, number, step) for step in to_come if is_whole]
+        if not last.reported:
+            yield from lacking
+            least, most = least + last.quantity, most + last.quantity
+        elif lacking and not (order.state == "finished" and all(op.reported for op in batch)):
+            stopped += lacking
+        else:
+            most += last.quantity - last.scrap
+    good = order.quantity - order.short
+    if least > good:
+        yield f"order {order.order}: its batches hold {least} pieces, not {good}"
+    elif most < good and is_whole:
+        yield from stopped or [f"order {order.order}: its batches hold {most} pieces, not {good}"]
 
 
-def _missing_stages(
-    shop: Shop, order: ListedOrder, batch: Sequence[Operation], facts: Set[Operation]
-) -> list[str]:
-    """Reported work may have run under an earlier shop file, so the route counts from there on."""
-    position = {stage.name: index for index, stage in enumerate(shop.stages)}
-    listed = {position.get(op.stage, -1) for op in batch}
-    reported = [position.get(op.stage, -1) for op in batch if op in facts]
-    over = order.state == "finished" and len(reported) == len(batch)
-    last = len(position) if order.state in _WHOLLY_PLACED and not over else max(listed)
-    due = set(range(max(reported, default=-1) + 1, last)) - listed
-    route = shop.routes[order.product].steps if order.product in shop.routes else ()
-    return [visit.stage.name for visit in route if position[visit.stage.name] in due]
+def _steps_without_operation(
+    route: Route, entry: int, batch: Sequence[ListedOperation]
+) -> tuple[list[str], list[str]]:
+    """Those before the batch's last operation, and those after it.
+
+    Reported work may have run under an earlier shop file, so the route counts from there on.
+    """
+    listed = {op.name for op in batch}
+    first = max([entry, *(route.position.get(op.name, -1) + 1 for op in batch if op.reported)])
+    last = max(first, route.position.get(batch[-1].name, -1) + 1)
+    names = [step.name for step in route.steps]
+    return [name for name in names[first:last] if name not in listed], names[last:]
 
 
 def _rules(
-    shop: Shop, plan: ListedPlan, operations: Sequence[Operation], facts: Set[Operation]
+    shop: Shop,
+    plan: ListedPlan,
+    orders: Mapping[str, Order],
+    operations: Sequence[Operation],
+    facts: Set[Operation],
 ) -> Rules:
-    outages: dict[str, tuple[Outage, ...]] = {}
+    outages: dict[str, tuple[Outage, ...]] = defaultdict(tuple)
     for outage in plan.outages:
-        earlier = outages.get(outage.machine, ())
-        outages[outage.machine] = (*earlier, Outage(outage.start, outage.end))
+        outages[outage.machine] += (Outage(outage.start, outage.end),)
+    overtime: dict[str, tuple[tuple[int, int], ...]] = defaultdict(tuple)
+    for extra in plan.overtime:
+        overtime[extra.machine] += ((extra.start, extra.end),)
     begins = (min(op.start, op.changeover_start or op.start) for op in operations)
-    since = min(begins, default=plan.time)
+    hours = Problem(shop, (), plan.time, plan.time, outages=outages, overtime=overtime)
+    clocks = Clocks(hours, min(begins, default=plan.time))
     # Orders that are over leave the plan when a cycle starts, or when there are too many of them.
-    over = sum(order.state in ("finished", "cancelled") for order in plan.orders)
+    over = sum(order.state in _OVER for order in plan.orders)
     whole_from = plan.cycle.start if plan.cycle and over < CLOSED_ORDERS_IN_PLAN else plan.time
-    return Rules(
-        shop,
-        {
-            o.order: Order(o.order, o.product, (), release=o.release or 0)
-            for o in plan.orders
-            if o.product in shop.products
-        },
-        plan.time,
-        facts,
-        Clocks(Problem(shop, (), plan.time, plan.time, outages=outages), since),
-        outages,
-        whole_from=whole_from,
-    )
+    return Rules(shop, orders, plan.time, facts, clocks, outages, whole_from=whole_from)

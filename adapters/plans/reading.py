@@ -6,11 +6,12 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from shopwolf.config.errors import InputError
 from shopwolf.config.fields import Name
+from shopwolf.config.own_routes import read_route
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import parse_time
 from shopwolf.daemon.messages.documents import OrderState
 from shopwolf.daemon.messages.parsing import cause
-from shopwolf.solver.model import Operation
+from shopwolf.solver.model import Operation, Order
 
 _LISTED_PROBLEMS = 20
 
@@ -32,12 +33,28 @@ class ListedCycle(_Part):
     start: Instant
 
 
+class ListedEntry(_Part):
+    batch: Count
+    step: Name
+
+
 class ListedOrder(_Part):
     order: Name
     product: Name
     quantity: int
     state: OrderState = "planned"
     release: Instant | None = None
+    short: int = Field(default=0, ge=0)
+    completed: bool = False
+    route: list[object] | None = None
+    entries: list[ListedEntry] = []
+
+    def plain(self, shop: Shop) -> Order:
+        """Raises `InputError` if the shop has no route for it."""
+        if self.route is None and self.product not in shop.products:
+            raise InputError(f"the shop has no product {self.product}")
+        route = None if self.route is None else read_route(shop, self.route)
+        return Order(self.order, self.product, (), release=self.release or 0, route=route)
 
 
 class ListedOperation(_Part):
@@ -49,10 +66,19 @@ class ListedOperation(_Part):
     start: Instant
     end: Instant
     changeover_start: Instant | None = None
+    step: Name | None = None
     reported: bool = False
+    scrap: int = Field(default=0, ge=0)
+
+    @property
+    def name(self) -> str:
+        """The name of its step."""
+        return self.step or self.stage
 
     def plain(self) -> Operation:
-        return Operation._make(getattr(self, name, self.stage) for name in Operation._fields)
+        return Operation._make(
+            [*(getattr(self, name) for name in Operation._fields[:-1]), self.name]
+        )
 
 
 class ListedOutage(_Part):
@@ -61,12 +87,19 @@ class ListedOutage(_Part):
     end: Instant | None = None
 
 
+class ListedOvertime(_Part):
+    machine: Name
+    start: Instant
+    end: Instant
+
+
 class ListedPlan(_Part):
     time: Instant
     cycle: ListedCycle | None = None
     orders: list[ListedOrder]
     operations: list[ListedOperation]
     outages: list[ListedOutage] = []
+    overtime: list[ListedOvertime] = []
 
 
 def read_plan(document: object, shop: Shop, name: str = "plan") -> ListedPlan:

@@ -1,16 +1,28 @@
 """Passes every plan before it leaves. It shares no code with what makes plans."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from shopwolf.config.times import format_time
 from shopwolf.solver.availability import Clocks
+from shopwolf.solver.checker.changes import changes_are_sound
 from shopwolf.solver.checker.rules import Rules, describe
 from shopwolf.solver.model import Key, Operation, Problem
 
 
-def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
-    """All that is wrong with a whole plan, started operations included; empty if it is feasible."""
+def violations(
+    problem: Problem,
+    operations: Sequence[Operation],
+    *,
+    whole: bool = True,
+    passed: Sequence[Operation] = (),
+) -> list[str]:
+    """All that is wrong with a plan, started operations included; empty if it is feasible.
+
+    whole:  if not, a batch may stop short of its route's end.
+    passed: a plan that has passed in the same shop, with the same outages and overtime. That saves
+            checking again what the two have in common.
+    """
     plan = {op.key: op for op in operations}
     found = list(doubled(operations)) if len(plan) < len(operations) else []
     for fact in problem.started:
@@ -26,7 +38,7 @@ def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
             found.append(f"{describe(op)}: has {op.quantity} pieces, but the batch has {pieces}")
         else:
             coming.append(op)
-    found += [missing(*key) for key in wanted]
+    found += [missing(*key) for key in (wanted if whole else _skipped(problem, wanted, coming))]
     found += _in_the_past(problem, coming)
 
     orders = {order.id: order for order in problem.orders}
@@ -42,7 +54,18 @@ def violations(problem: Problem, operations: Sequence[Operation]) -> list[str]:
         other_uses=problem.other_uses,
         pins=problem.pins,
     )
+    if passed and not found and changes_are_sound(rules, operations, passed):
+        return []
     return [*found, *rules.broken_by([*problem.started, *coming])]
+
+
+def _skipped(problem: Problem, absent: Iterable[Key], coming: Sequence[Operation]) -> list[Key]:
+    """Those that a later operation of their batch has left out."""
+    position = {order.id: problem.shop.route_of(order).position for order in problem.orders}
+    reached: dict[tuple[str, int], int] = {}
+    for op in coming:
+        reached[op[:2]] = max(reached.get(op[:2], 0), position[op.order][op.step])
+    return [key for key in absent if position[key[0]][key[2]] < reached.get(key[:2], 0)]
 
 
 def doubled(operations: Sequence[Operation]) -> Iterator[str]:

@@ -1,13 +1,16 @@
+from collections import Counter
 from dataclasses import replace
 from random import Random
 
 import pytest
 
+from shopwolf.config.times import HOUR
+from shopwolf.solver.availability import Clocks
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Outage
 from shopwolf.solver.shift import fallback, left_shift
 from tests.support.line import changeover, line, op, order, problem
-from tests.support.random_shops import first_problem
+from tests.support.random_shops import first_problem, random_problem, step_of
 from tests.support.shops import at
 
 CUT, POLISH = op("A", "C1", 0, 2), op("A", "P1", 2, 3)
@@ -140,3 +143,40 @@ def test_no_operation_of_a_tight_plan_can_start_a_second_earlier(seed):
     early = plan[index]
     plan[index] = early._replace(start=early.start - 1, end=early.end - 1)
     assert f"order {early.order} batch {early.batch} at {early.stage}" in violations(first, plan)[0]
+
+
+def test_part_of_a_plan_may_stop_short_but_not_skip_a_step():
+    assert violations(ONE_ORDER, [CUT], whole=False) == []
+    assert "at cut: is missing" in only(violations(ONE_ORDER, [POLISH], whole=False))
+
+
+def tampered(rng, case, plan):
+    """One operation in another's place or a little off, timed rightly but for its neighbours."""
+    index = rng.randrange(len(case.started), len(plan))
+    old, step = plan[index], step_of(case, plan[index])
+    machine = rng.choice([old.machine, *step.piece_times])
+    clock = Clocks(case).of(machine, step.uses)
+    start = rng.choice([old.start + rng.randint(-900, 900), rng.choice(plan).end, plan[-1].end])
+    start = clock.next_open(max(case.now, start))
+    work = case.shop.route_of(next(o for o in case.orders if o.id == old.order)).times(old.quantity)
+    lead = rng.choice([old.start - (old.changeover_start or old.start), 0, 4 * HOUR])
+    new = old._replace(
+        machine=machine,
+        start=start,
+        end=clock.advance(start, work[old.step][machine]),
+        changeover_start=start - lead if lead else None,
+    )
+    return [*plan[:index], new, *plan[index + 1 :]]
+
+
+def test_checking_only_the_changes_finds_what_checking_all_finds():
+    verdicts = Counter()
+    for seed in range(40):
+        case, rng = random_problem(seed, orders=25, routes=True), Random(seed)
+        plan = fallback(case)
+        for _ in range(12 if len(plan) > len(case.started) + 16 else 0):
+            changed = tampered(rng, case, plan)
+            found = violations(case, changed)
+            assert violations(case, changed, passed=plan) == found, seed
+            verdicts[bool(found)] += 1
+    assert min(verdicts[True], verdicts[False]) > 10
