@@ -1,9 +1,9 @@
-"""From publishing an event to hearing its answer, on a real broker, for each mode.
+"""From publishing an event to hearing its decision, on a real broker, for each kind of work.
 
     python -m benchmarks.latency [--operations 2000 20000] [--rounds 20] [--time-limit 2]
 
-Each round provokes one decision of each mode and leaves the order book as large as it was. The
-answer is the later of the decision and its plan, whole and not truncated. `gather` is taken off.
+Each round leaves the order book as large as it was. `gather` is taken off. The plan that follows a
+decision is timed apart, whole and not truncated. A quote is timed over HTTP.
 """
 
 import argparse
@@ -26,10 +26,11 @@ STAGES, MACHINES, PRODUCTS, BATCHES = 5, 3, 8, 4
 OPERATIONS_PER_ORDER = STAGES * BATCHES
 GATHER = 0.02
 REST_SECONDS = 0.1
-TARGET_MS = {"none": 100, "left_shift": 100, "partial": 300}
+# At up to 2,000 operations, and beyond.
+TARGET_MS = {"none": (25, 150), "start": (25, 150), "finish": (25, 150), "partial": (80, 400)}
+SMALL_PLAN = 2_000
 COMPLETE_MARGIN_MS = 200
-SLOWDOWN = 12
-MEGABYTES = 600
+MEGABYTES = 500
 
 Event = dict[str, Any]
 

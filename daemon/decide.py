@@ -4,12 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.explain import decisions, forecasts, views
+from shopwolf.daemon.explain import decisions, figures, forecasts, views
 from shopwolf.daemon.facts import shop_change
 from shopwolf.daemon.facts.applying import apply
+from shopwolf.daemon.facts.undo.history import Notes
 from shopwolf.daemon.messages.documents import (
     Decision,
     Mode,
@@ -77,7 +78,7 @@ class Decided(NamedTuple):
     failure: str | None = None
     proposal: "Decided | None" = None
     before: State | None = None
-    notes: Sequence[Any] = ()
+    notes: Notes | None = None
 
     @property
     def revised(self) -> bool:
@@ -184,7 +185,7 @@ def as_draft(before: State, step: Decided) -> Decided:
 def revised(before: State, state: State, mode: Mode, named: Collection[str]) -> State:
     """The state as the next revision, with its figures."""
     state = pruning.trimmed(state, named)
-    summary = decisions.summary(before, state)
+    summary = figures.summary(before, state)
     state = replace(state, revision=before.revision + 1, mode=mode, summary=summary)
     return forecasts.renewed(state)
 

@@ -1,41 +1,14 @@
-"""What a decision did: the new revision's figures, and the decision's document."""
-
-from dataclasses import replace
+"""A decision as it is published."""
 
 from shopwolf.config.times import format_time
 from shopwolf.daemon.explain import sentences
-from shopwolf.daemon.explain.late_reasons import late_reasons
 from shopwolf.daemon.explain.views import hours
 from shopwolf.daemon.messages.documents import Changes, Decision, Trigger
 from shopwolf.daemon.policy.actions import Outcome
 from shopwolf.daemon.policy.situation import Situation
-from shopwolf.daemon.state.problems import problem_of
-from shopwolf.daemon.state.state import State, Summary
-from shopwolf.solver.bound import makespan_bound
-from shopwolf.solver.objectives import measure, movement
-
-
-def summary(before: State, state: State) -> Summary:
-    """The figures of a new plan. f3 is against the published plan, so floor delays count too."""
-    problem = problem_of(state, ("placed",))
-    previous = tuple(op for op in before.operations if op.order in state.orders)
-    against = replace(problem, started=(), planned=previous, replan=bool(previous))
-    same_work = before.operations == state.operations and before.cycle == state.cycle
-    same_shop = before.outages == state.outages and before.shop is state.shop
-    holds = same_work and same_shop and not _released_otherwise(before, state)
-    return Summary(
-        time=state.time,
-        objectives=measure(against, state.operations),
-        bound=before.summary.bound if holds else makespan_bound(problem),
-        late_reasons=late_reasons(before, state, problem),
-    )
-
-
-def _released_otherwise(before: State, state: State) -> bool:
-    return any(
-        order.release != before.orders.get(name, order).release
-        for name, order in state.orders.items()
-    )
+from shopwolf.daemon.state.differences import differences
+from shopwolf.daemon.state.state import State
+from shopwolf.solver.objectives import movement
 
 
 def decision(situation: Situation, outcome: Outcome, trigger: Trigger | None) -> Decision:
@@ -70,8 +43,7 @@ def _trigger(situation: Situation) -> Trigger:
 
 
 def _changes(before: State, after: State) -> Changes:
-    same = before.operations == after.operations
-    moves = movement(() if same else before.operations, () if same else after.operations)
+    moves = movement(*differences(before.plan, after.plan))
     was_late = {name for name in before.orders if before.lateness(name)}
     placed = [name for name, order in after.orders.items() if order.status == "placed"]
     late = {name for name in placed if after.lateness(name)}

@@ -7,6 +7,7 @@ from shopwolf.daemon.explain.wording import counted, duration, listed, moment, s
 from shopwolf.daemon.messages.documents import Rule
 from shopwolf.daemon.policy.actions import Outcome, Remark
 from shopwolf.daemon.policy.situation import Situation
+from shopwolf.daemon.state.differences import differences
 from shopwolf.daemon.state.state import State
 
 
@@ -118,17 +119,15 @@ def _effect(situation: Situation, outcome: Outcome) -> str:
 
 
 def _shifts(old: State, new: State) -> str:
-    if old.operations is new.operations:
-        return "nothing moves"
-    planned = old.plan.by_key
-    shifts = [op.start - planned.get(op.key, op).start for op in new.planned]
+    moved = differences(old.plan, new.plan)[1]
+    shifts = [op.start - old.plan.by_key.get(op.key, op).start for op in moved]
     clauses = [
         f"{counted(len(some), 'operation')} start{'' if some[1:] else 's'} "
         f"{'up to ' if min(some) < max(some) else ''}{duration(max(some))} {way}"
         for way, sign in (("earlier", -1), ("later", 1))
         if (some := [sign * shift for shift in shifts if sign * shift > 0])
     ]
-    return " and ".join(clauses) or "nothing else moves"
+    return " and ".join(clauses) or "nothing moves"
 
 
 def _besides(situation: Situation, outcome: Outcome) -> Iterator[str]:

@@ -176,6 +176,8 @@ def order_changes(before: State, after: State) -> list[OrderChange]:
     """
     stamp, found = _stamp(after), []
     for name, order in {**before.orders, **after.orders}.items():
+        if _is_dormant(before, after, name):
+            continue
         was: tuple[int | None, OrderState | None] = None, None
         if name in before.orders:
             was = before.finish(name), before.order_state(name, before.summary.time)
@@ -192,6 +194,15 @@ def order_changes(before: State, after: State) -> list[OrderChange]:
                 )
             )
     return found
+
+
+def _is_dormant(before: State, after: State, name: str) -> bool:
+    """A quick answer for most of a large plan: the order is as it was, and has not begun."""
+    operations = after.plan.by_order.get(name)
+    if not operations or operations[0].start <= after.summary.time:
+        return False
+    same = before.orders.get(name) is after.orders[name] and before.shop is after.shop
+    return same and before.plan.by_order.get(name) == operations
 
 
 def order_states(state: State, now: int) -> dict[str, OrderState]:

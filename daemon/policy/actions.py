@@ -9,14 +9,12 @@ from shopwolf.daemon.policy import payoff
 from shopwolf.daemon.policy.placing import (
     InfeasiblePlanError,
     adopt,
-    check,
     place,
     seed_of,
     to_search,
 )
 from shopwolf.daemon.policy.situation import Situation
 from shopwolf.daemon.state import cycles, pruning
-from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Problem, Solution
@@ -75,17 +73,10 @@ def left_shift(situation: Situation, search: Search) -> Outcome:
 
 def _retime(situation: Situation, search: Search, mode: Mode, state: State) -> Outcome:
     try:
-        _check_retimed(situation, state)
+        situation.repair.check(state)
     except InfeasiblePlanError as error:
         return after_failure(complete(situation, search), error)
     return Outcome(state, mode)
-
-
-def _check_retimed(situation: Situation, state: State) -> None:
-    problem = situation.repair.problem
-    placed = tuple(o for o in problem.orders if state.orders[o.id].status == "placed")
-    proposed = problem if state is situation.state else problem_of(state)
-    check(replace(problem, orders=placed), proposed.started + proposed.planned)
 
 
 def partial(situation: Situation, search: Search) -> Outcome:
@@ -125,7 +116,7 @@ def reconsider(situation: Situation, search: Search) -> Outcome:
 def with_least_change(situation: Situation) -> Outcome:
     if names := situation.to_place:
         return Outcome(place(situation.start, names), "partial", placed=tuple(names))
-    _check_retimed(situation, situation.repair.state)
+    situation.repair.check(situation.repair.state)
     return Outcome(situation.repair.state, situation.repair.mode)
 
 

@@ -43,8 +43,8 @@ def checked(state: State, problem: Problem, operations: Sequence[Operation]) -> 
     return with_plan(state, operations)
 
 
-def check(problem: Problem, operations: Sequence[Operation]) -> None:
-    if faults := checker.violations(problem, operations):
+def check(problem: Problem, operations: Sequence[Operation], whole: bool = True) -> None:
+    if faults := checker.violations(problem, operations, whole=whole):
         raise InfeasiblePlanError("; ".join(faults[:3]))
 
 

@@ -1,16 +1,19 @@
 """The least that makes the plan fit a step's facts, and what that would cost."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from shopwolf.config.times import MINUTE
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Mode
+from shopwolf.daemon.policy import placing
+from shopwolf.daemon.policy.window import Retimed, retimed_nearby
+from shopwolf.daemon.state.differences import differences
 from shopwolf.daemon.state.problems import problem_of, with_plan
 from shopwolf.daemon.state.state import OrderRecord, State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Key, Operation, Problem
-from shopwolf.solver.objectives import movement
 
 _LEAST_GAIN = MINUTE
 
@@ -38,9 +41,30 @@ class Repair:
         """The state after the repair."""
         if self.is_untouched:
             return self._unrepaired
+        if self._nearby:
+            return self._nearby.state
         if self.pulls_forward:
             return self.shifted_left
         return with_plan(self._unrepaired, shift.repair(self.problem))
+
+    @cached_property
+    def _nearby(self) -> Retimed | None:
+        """A window will do only if nothing but the floor's pace has changed."""
+        state = self._unrepaired
+        if self.shop_changed or self.terms_changed or not self._same_work or self.stranded:
+            return None
+        if state.shop.policy.finish_ahead is not None and self.pulls_forward:
+            return None
+        return retimed_nearby(self._before, state, self.pulls_forward)
+
+    def check(self, state: State) -> None:
+        """Raise unless a state that this repair gave passes the checker, where it is new."""
+        if self.is_untouched and state.operations is self._unrepaired.operations:
+            return None
+        if (nearby := self._nearby) and state.operations is nearby.state.operations:
+            return placing.check(nearby.problem, nearby.operations, whole=False)
+        placed = tuple(o for o in self.problem.orders if state.orders[o.id].status == "placed")
+        return placing.check(replace(self.problem, orders=placed), state.operations)
 
     @cached_property
     def shifted_left(self) -> State:
@@ -52,9 +76,18 @@ class Repair:
         """Started operations that differ from the plan: as they were planned, and as they are."""
         if not self._departed:
             return []
-        planned = self._before.plan.by_key
-        pairs = ((planned.get(op.key, op), op) for op in self._unrepaired.started)
-        return [(was, op) for was, op in pairs if was is not op and was != op]
+        state, planned = self._unrepaired, self._before.plan.by_key
+        return [
+            (planned[op.key], op)
+            for op in differences(self._before.plan, state.plan)[1]
+            if op.key in planned and state.has_started(op, state.time)
+        ]
+
+    @cached_property
+    def _moved(self) -> list[tuple[Operation, Operation]]:
+        """The operations that the repair retimes: before it, and after."""
+        planned = self._unrepaired.plan
+        return [(planned.by_key[op.key], op) for op in differences(planned, self.state.plan)[1]]
 
     @cached_property
     def time_gained(self) -> bool:
@@ -73,10 +106,7 @@ class Repair:
     @cached_property
     def brings_forward(self) -> bool:
         """Whether any planned start does come forward."""
-        if not self.pulls_forward:
-            return False
-        planned = self._unrepaired.plan.by_key
-        return any(op.start < planned[op.key].start for op in self.state.planned)
+        return self.pulls_forward and any(op.start < was.start for was, op in self._moved)
 
     @property
     def mode(self) -> Mode:
@@ -105,10 +135,14 @@ class Repair:
         old, new = self._before, self._unrepaired
         if self.shop_changed or self.floor_departed or self.terms_changed:
             return False
-        changed = () if old.orders is new.orders else old.orders.items()
-        return new.operations == old.operations and all(
-            (order := new.orders.get(name, was)) is was or _work(order) == _work(was)
-            for name, was in changed
+        return self._same_work and (new.operations is old.operations or new.plan == old.plan)
+
+    @cached_property
+    def _same_work(self) -> bool:
+        old, new = self._before.orders, self._unrepaired.orders
+        return old is new or all(
+            (order := new.get(name, was)) is was or _work(order) == _work(was)
+            for name, was in old.items()
         )
 
     @cached_property
@@ -128,8 +162,7 @@ class Repair:
 
     @cached_property
     def is_needed(self) -> bool:
-        old, new = self._unrepaired.operations, self.state.operations
-        return self._departed or (old is not new and movement(old, new).moved > 0)
+        return self._departed or any(op.start != was.start for was, op in self._moved)
 
     @cached_property
     def made_late(self) -> list[str]:
@@ -158,4 +191,4 @@ class Repair:
 
 
 def _work(order: OrderRecord) -> tuple[object, ...]:
-    return order.batches, order.entries, order.release
+    return order.batches, order.entries, order.release, order.status

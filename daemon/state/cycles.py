@@ -1,7 +1,10 @@
 """When a cycle ends, and when the daemon must act with no event arriving."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import accumulate, compress, count
+from operator import attrgetter, sub
 from typing import Literal
 
 from shopwolf.config.times import HOUR
@@ -15,14 +18,13 @@ Ending = Literal["cycle_end", "out_of_work", "max_wait"]
 PUSHES_IN_SILENCE = 8
 # A shop that stops for no longer than this is not idle.
 _SHORT_BREAK = HOUR
+_START, _END = attrgetter("start"), attrgetter("end")
 
 
 def has_work(state: State, now: int) -> bool:
     """Whether anything waits, is planned or runs. Blocked work does not count."""
-    return bool(state.waiting) or any(
-        not state.has_started(op, now) or (op.end > now and not state.is_stuck(op))
-        for op in reversed(state.operations)
-    )
+    unstarted = any(not state.has_started(op, now) for op in state.planned[-1:])
+    return bool(state.waiting) or unstarted or work_ends(state) > now
 
 
 def work_ends(state: State) -> int:
@@ -78,15 +80,16 @@ def idle_from(state: State) -> int | None:
 
 def standstills(state: State, least: int) -> Iterator[tuple[int, Operation]]:
     """When the whole shop stops for over `least` working seconds, and the work that ends each."""
-    shop, busy = state.shop, state.time
-    for op in state.operations:
-        if op.end > busy and not state.is_stuck(op):
-            begins = op.changeover_start or op.start
-            if begins > busy + least:
-                hours = WorkingTime(shop.calendar_of(op.machine), shop.zone, busy)
-                if hours.advance(busy, least) < begins:
-                    yield busy, op
-            busy = op.end
+    shop, operations = state.shop, state.operations
+    if state.lost:
+        operations = tuple(op for op in operations if not state.is_stuck(op))
+    busy = list(accumulate(map(_END, operations), max, initial=state.time))
+    pauses = map(sub, map(_START, operations), busy)
+    for index in compress(count(), map(least.__lt__, pauses)):
+        op, since = operations[index], busy[index]
+        hours = WorkingTime(shop.calendar_of(op.machine), shop.zone, since)
+        if hours.advance(since, least) < (op.changeover_start or op.start):
+            yield since, op
 
 
 def next_wake(state: State) -> int | None:
@@ -107,9 +110,10 @@ def next_wake(state: State) -> int | None:
 def _overdue_at(state: State) -> list[int]:
     """For each machine, when its next report will have been overdue for the grace."""
     expected: dict[str, int] = {}
-    for op in state.operations:
-        if op.machine not in expected and not state.is_done(op, state.time):
-            expected[op.machine] = op.end if state.has_started(op, state.time) else op.start
+    for machine, queue in state.plan.by_machine.items():
+        done = bisect_left(queue, True, key=lambda op: not state.is_done(op, state.time))
+        for op in queue[done : done + 1]:
+            expected[machine] = op.end if state.has_started(op, state.time) else op.start
     shop, grace = state.shop, state.shop.policy.grace * 2**state.silence
     return [
         WorkingTime(shop.calendar_of(machine), shop.zone, due).advance(due, grace)

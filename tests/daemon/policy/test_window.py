@@ -1,0 +1,62 @@
+"""Retiming only the next operations. The driver checks each whole plan."""
+
+from random import Random
+
+import pytest
+
+from shopwolf.daemon.policy import repair, window
+from shopwolf.daemon.state.problems import problem_of
+from shopwolf.solver import checker, shift
+from tests.daemon.driver import Driver, by_due_date, finished, hours, insert, started, when
+from tests.support.random_shops import random_shop
+from tests.support.shops import make_shop
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """Small windows, and for each that sufficed its input, its kind and its result."""
+    found = []
+
+    def spy(before, state, pull_forward):
+        if retimed := window.retimed_nearby(before, state, pull_forward):
+            found.append((state, pull_forward, retimed.state))
+        return retimed
+
+    monkeypatch.setattr(window, "LEAST_OPERATIONS", 8)
+    monkeypatch.setattr(window, "OPERATIONS_PER_MACHINE", 0)
+    monkeypatch.setattr(window, "_GROWTH", 2)
+    monkeypatch.setattr(repair, "retimed_nearby", spy)
+    return found
+
+
+def test_a_window_gives_the_repair_of_the_whole_plan(windows):
+    for seed in range(12):
+        rng = Random(seed)
+        shop = random_shop(rng, routes=True)
+        policy = shop.policy.model_copy(update={"progress": rng.choice(["clock", "reported"])})
+        driver = Driver(shop.model_copy(update={"policy": policy}), by_due_date)
+        products = list(shop.products)
+        book = [insert(k, rng.choice(products), 4, release=when(3 * k)) for k in range(30)]
+        driver.send(0, *book)
+        for op in driver.state.planned[:4]:
+            named = {"batch": op.batch, "step": op.step}
+            driver.send(hours(op.start), started(op.order, None, **named))
+            took = (op.end - op.start) * rng.uniform(0.5, 1.3)
+            driver.send(hours(op.start + took), finished(op.order, None, **named))
+        assert not driver.failures
+    assert sum(given.operations != got.operations for given, _, got in windows) > 10
+    for given, pulled, got in windows:
+        problem = problem_of(given, ("placed",))
+        assert not checker.violations(problem, got.operations)
+        assert pulled or set(got.operations) == set(shift.repair(problem))
+
+
+def test_an_early_finish_pulls_only_near_work_and_the_gap_takes_the_next_overrun(windows):
+    shop = Driver(
+        make_shop({"cut": ["C"]}, {"A": {"C": 1}}, policy={"progress": "reported"}), by_due_date
+    )
+    shop.send(0, *(insert(k, "A", due=when(100 + k)) for k in range(40)), started(0, "cut"))
+    assert shop.send(0.75, finished(0, "cut"))["changes"]["operations_moved"] == 4
+    shop.send(0.75, started(1, "cut"))
+    assert shop.send(1.9, finished(1, "cut"))["changes"]["operations_moved"] == 3
+    assert shop.span("5", "cut") == (5, 6)
