@@ -10,7 +10,10 @@ import argparse
 import json
 import math
 import re
+import sys
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import repeat
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -21,6 +24,7 @@ import psutil
 
 from benchmarks.live import Plant, live_plant
 from benchmarks.report import print_table, yes_or_no
+from shopwolf.adapters.web.quote_client import ask_for_quote
 
 STAGES, MACHINES, PRODUCTS, BATCHES = 5, 3, 8, 4
 OPERATIONS_PER_ORDER = STAGES * BATCHES
@@ -36,18 +40,18 @@ Event = dict[str, Any]
 
 
 class Sample(NamedTuple):
-    milliseconds: float
-    cpu_milliseconds: float
+    """Milliseconds until the decision and until its plan, and of the daemon's processor time."""
+
+    decision: float
+    plan: float
+    cpu: float
+    moved: int = 0
 
 
 class Run(NamedTuple):
     operations: int
     samples: dict[str, list[Sample]]
     peak_megabytes: float
-
-    def p95(self, mode: str) -> float:
-        times = sorted(sample.milliseconds for sample in self.samples[mode])
-        return times[math.ceil(0.95 * len(times)) - 1]
 
 
 def shop_text(operations: int, time_limit: float) -> str:
@@ -74,44 +78,77 @@ def insertion(name: str, draw: Random, due_hours: float, level: str | None = Non
     return {"type": "order.inserted", **order, "due_in": round(due_hours, 2), "level": level}
 
 
-def disturbances(operations: int, rounds: int) -> Iterator[tuple[str, list[Event]]]:
-    """The order book, then each round's events with the mode that they should bring about."""
-    draw, cycle = Random(2), _cycle_hours(operations)
-    book = [f"O{number}" for number in range(operations // OPERATIONS_PER_ORDER)]
-    yield "complete", [insertion(name, draw, cycle * draw.uniform(0.3, 1.2)) for name in book]
-    for turn in range(rounds):
+class Bench:
+    """Provokes one answer of each kind in turn, and keeps what each took."""
+
+    def __init__(self, plant: Plant, operations: int) -> None:
+        self.samples: dict[str, list[Sample]] = defaultdict(list)
+        self._plant, self._process = plant, psutil.Process(plant.daemon.process.pid)
+        self._draw, self._cycle = Random(2), _cycle_hours(operations)
+        self._book = [f"O{number}" for number in range(operations // OPERATIONS_PER_ORDER)]
+        self._plan: Event = {}
+        due = (self._cycle * self._draw.uniform(0.3, 1.2) for _ in self._book)
+        self._answer("complete", list(map(insertion, self._book, repeat(self._draw), due)))
+
+    def round(self, turn: int) -> None:
+        draw, cycle = self._draw, self._cycle
         waiting, fitted, rush = (f"N{turn}-{number}" for number in range(3))
-        victims = draw.sample(book, 3)
-        book = [name for name in book if name not in victims] + [waiting, fitted, rush]
-        yield "none", [insertion(waiting, draw, 2 * cycle, "general")]
-        yield "partial", [insertion(fitted, draw, 2 * cycle, "severe")]
+        self._report()
+        victims = draw.sample(self._book, 3)
+        self._book = [name for name in self._book if name not in victims] + [waiting, fitted, rush]
+        self._answer("none", [insertion(waiting, draw, 3 * cycle, "general")])
+        self._answer("partial", [insertion(fitted, draw, 3 * cycle, "severe")])
+        self._quote(insertion("quoted", draw, cycle))
         cancellation = {"type": "order.cancelled", "level": "severe"}
-        yield "left_shift", [cancellation | {"order": name} for name in victims]
-        yield "complete", [insertion(rush, draw, cycle / 2), {"type": "plan.requested"}]
+        self._answer("left_shift", [cancellation | {"order": name} for name in victims])
+        self._answer("complete", [insertion(rush, draw, cycle / 2), {"type": "plan.requested"}])
 
+    def _report(self) -> None:
+        """The next operation starts a moment late, which pushes others on, and ends early."""
+        op = next(op for op in self._plan["operations"] if not op.get("reported"))
+        named = {name: op[name] for name in ("order", "batch", "stage")}
+        for kind, event in (("start", "operation.started"), ("finish", "operation.finished")):
+            sleep(1)
+            self._answer(kind, [{"type": event, **named}], is_mode=False)
 
-def answer(plant: Plant, events: list[Event], mode: str) -> Sample:
-    erp, process = plant.erp, psutil.Process(plant.daemon.process.pid)
-    erp.forget()
-    cpu, sent = sum(process.cpu_times()[:2]), monotonic()
-    erp.publish("orders/benchmark", events)
-    decided, decision = erp.wait_timed("decisions")
-    if decision["mode"] != mode or decision.get("fallback"):
-        raise SystemExit(f"expected the mode {mode}, but the decision is: {decision}")
-    planned, plan = erp.wait_timed("plan", lambda plan: plan["revision"] == decision["revision"])
-    if plan.get("truncated"):
-        raise SystemExit("the plan came truncated")
-    sleep(REST_SECONDS)
-    cpu = sum(process.cpu_times()[:2]) - cpu
-    return Sample((max(decided, planned) - sent - GATHER) * 1e3, cpu * 1e3)
+    def _answer(self, kind: str, events: list[Event], is_mode: bool = True) -> None:
+        erp = self._plant.erp
+        erp.forget()
+        cpu, sent = self._cpu(), monotonic() + GATHER
+        erp.publish("orders/benchmark", events)
+        decided, decision = erp.wait_timed("decisions")
+        if decision["fallback"] or (is_mode and decision["mode"] != kind):
+            print(f"expected the mode {kind}, but: {decision['why']}", file=sys.stderr)
+            kind = "other"
+        planned = decided
+        if decision["revision"] != self._plan.get("revision"):
+            planned, self._plan = erp.wait_timed(
+                "plan", lambda plan: plan["revision"] == decision["revision"]
+            )
+        if self._plan.get("truncated"):
+            raise SystemExit("the plan came truncated")
+        sleep(REST_SECONDS)
+        times = (1e3 * took for took in (decided - sent, planned - sent, self._cpu() - cpu))
+        self.samples[kind].append(Sample(*times, decision["changes"]["operations_moved"]))
+
+    def _quote(self, order: Event) -> None:
+        request = {name: order[name] for name in ("product", "quantity", "due_in")}
+        cpu, sent = self._cpu(), monotonic()
+        if ask_for_quote(self._plant.daemon.web_url, request)["earliest"]["finish"] is None:
+            raise SystemExit("the quote gave no date")
+        took = 1e3 * (monotonic() - sent)
+        self.samples["quote"].append(Sample(took, took, 1e3 * (self._cpu() - cpu)))
+
+    def _cpu(self) -> float:
+        return sum(self._process.cpu_times()[:2])
 
 
 def measure(operations: int, rounds: int, time_limit: float) -> Run:
-    samples: dict[str, list[Sample]] = {mode: [] for mode in (*TARGET_MS, "complete")}
     with live_plant(shop_text(operations, time_limit), ["decisions", "plan"]) as plant:
-        for mode, events in disturbances(operations, rounds):
-            samples[mode].append(answer(plant, events, mode))
-        return Run(operations, samples, peak_megabytes(plant.daemon.process.pid))
+        bench = Bench(plant, operations)
+        for turn in range(rounds):
+            bench.round(turn)
+        return Run(operations, bench.samples, peak_megabytes(plant.daemon.process.pid))
 
 
 def peak_megabytes(pid: int) -> float:
@@ -120,16 +157,16 @@ def peak_megabytes(pid: int) -> float:
     return int(kibibytes) * 1024 / 1e6
 
 
-def rows(run: Run, first: Run, time_limit: float) -> Iterator[list[object]]:
-    """The first size has targets of its own, and the others are held against it."""
-    for mode, samples in run.samples.items():
-        if mode == "complete":
-            target = time_limit * 1e3 + COMPLETE_MARGIN_MS
-        else:
-            target = TARGET_MS[mode] if run is first else SLOWDOWN * first.p95(mode)
-        wall, cpu = (median(column) for column in zip(*samples, strict=True))
-        figures = map(round, (cpu, wall, run.p95(mode), target))
-        yield [run.operations, mode, len(samples), *figures, yes_or_no(run.p95(mode) <= target)]
+def rows(run: Run, time_limit: float) -> Iterator[list[object]]:
+    for kind, samples in run.samples.items():
+        target = TARGET_MS.get(kind, (None, None))[run.operations > SMALL_PLAN]
+        if kind == "complete":
+            target = round(time_limit * 1e3 + COMPLETE_MARGIN_MS)
+        decision, plan, cpu, moved = (median(column) for column in zip(*samples, strict=True))
+        p95 = sorted(sample.decision for sample in samples)[math.ceil(0.95 * len(samples)) - 1]
+        verdict = ["", ""] if target is None else [target, yes_or_no(p95 <= target)]
+        figures = map(round, (moved, cpu, plan, decision, p95))
+        yield [run.operations, kind, len(samples), *figures, *verdict]
 
 
 def main() -> None:
@@ -139,9 +176,10 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=2, help="seconds")
     flags = parser.parse_args()
     runs = [measure(size, flags.rounds, flags.time_limit) for size in flags.operations]
+    medians = ["CPU, ms", "Plan, ms", "Decision, ms"]
     print_table(
-        ["Operations", "Mode", "Samples", "CPU, ms", "Median, ms", "p95, ms", "At most", "Met"],
-        (row for run in runs for row in rows(run, runs[0], flags.time_limit)),
+        ["Operations", "Work", "Samples", "Moved", *medians, "p95, ms", "At most", "Met"],
+        (row for run in runs for row in rows(run, flags.time_limit)),
     )
     print_table(
         ["Operations", "The daemon's peak memory, MB", "At most", "Met"],

@@ -39,7 +39,11 @@ def test_a_resumed_order_is_planned_at_once():
     shop = line()
     shop.send(1, on_order("held", "b", reason="no steel"))
     held = shop.order("b")
-    assert (held["state"], held["hold_reason"], held["expected_finish"]) == ("held", "no steel", None)
+    assert (held["state"], held["hold_reason"], held["expected_finish"]) == (
+        "held",
+        "no steel",
+        None,
+    )
     assert shop.send(2, on_order("resumed", "b"))["mode"] == "partial"
     assert shop.order("b")["state"] == "planned"
 
