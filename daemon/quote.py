@@ -80,7 +80,7 @@ def _insertion(state: State, request: object) -> tuple[OrderInserted, bool]:
 def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, State]:
     base, name = apply(before, []).state, event.order
     if base.waiting:
-        base = placing.place(base, [order.id for order in base.waiting])
+        base = placing.place(base, [order.id for order in base.waiting], before.operations)
     facts = apply(base, [event])
     if facts.refusals:
         raise InputError(str(facts.refusals[0][1]))
@@ -96,7 +96,8 @@ def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, 
         answers: list[Answer] = ["without_moving", "earliest"] if earliest else ["without_moving"]
         return dict.fromkeys(answers, as_revision(state, "none"))
     calm = actions.in_its_cycle(
-        situation, lambda start: placing.place(_favouring(start, name, start.time), [name])
+        situation,
+        lambda start: placing.place(_favouring(start, name, start.time), [name], base.operations),
     )
     plans: dict[Answer, State] = {"without_moving": as_revision(calm, "partial")}
     if not earliest:

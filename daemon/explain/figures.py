@@ -74,7 +74,7 @@ def _late_reasons(before: State, state: State, touched: set[str]) -> dict[str, L
     found = {}
     if stale:
         leaving = [op for op in before.started if op.order not in state.orders]
-        found = explain(problem_of(state, ("placed",)), [*leaving, *state.operations])
+        found = explain(problem_of(state, ("placed",)), [*leaving, *state.operations], stale)
     return {
         name: _earlier_reason(before, state, name, found[name]) or found[name]
         if name in stale

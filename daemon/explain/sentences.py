@@ -115,11 +115,11 @@ def _effect(situation: Situation, outcome: Outcome) -> str:
     if outcome.mode == "partial":
         rest = "shifts only as it must" if situation.repair.is_needed else "stays"
         return f"idle time takes {listed(outcome.placed)} and the rest {rest}"
-    return _shifts(situation.state, outcome.state)
+    return _shifts(situation.before, outcome.state)
 
 
 def _shifts(old: State, new: State) -> str:
-    moved = differences(old.plan, new.plan)[1]
+    moved = (op for op in differences(old.plan, new.plan)[1] if not new.has_started(op, new.time))
     shifts = [op.start - old.plan.by_key.get(op.key, op).start for op in moved]
     clauses = [
         f"{counted(len(some), 'operation')} start{'' if some[1:] else 's'} "

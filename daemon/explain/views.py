@@ -108,6 +108,10 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
         document["customer"] = order.customer
     if order.reason is not None:
         document["hold_reason" if order.status == "held" else "blocked_reason"] = order.reason
+    if order.status == "completed":
+        document["completed"] = True
+    if order.entries:
+        document["entries"] = [{"batch": one.batch, "step": one.step} for one in order.entries]
     if order.route is not None:
         document["route"] = [
             step.model_dump(mode="json", context=state.shop, exclude_defaults=True)

@@ -84,8 +84,18 @@ class Forecast(TypedDict, total=False):
     on_time_chance: float | None
 
 
+class EntryDocument(TypedDict):
+    """A batch that begins mid-route: work in progress, or rework."""
+
+    batch: int
+    step: str
+
+
 class OrderDocument(Forecast):
-    """`short` counts the pieces lost to scrap. `route` is there if the order has its own."""
+    """`short` counts the pieces lost to scrap. `route` is there if the order has its own.
+
+    `completed` marks an order that `order.completed` ended, whatever work it had left.
+    """
 
     order: str
     product: str
@@ -103,6 +113,8 @@ class OrderDocument(Forecast):
     hold_reason: NotRequired[str]
     blocked_reason: NotRequired[str]
     route: NotRequired[list[dict[str, Any]]]
+    entries: NotRequired[list[EntryDocument]]
+    completed: NotRequired[bool]
 
 
 class OperationDocument(TypedDict):

@@ -100,7 +100,8 @@ def _best(situation: Situation, calm: Outcome, late: list[str], search: Search |
 
 def _without_search(state: State, late: list[str]) -> Iterator[Outcome]:
     problem = problem_of(state, ("placed",))
-    yield Outcome(placing.checked(state, problem, shift.left_shift(problem)), "left_shift")
+    shifted = placing.checked(state, problem, shift.left_shift(problem), state.operations)
+    yield Outcome(shifted, "left_shift")
     if len(late) <= _MOST_PLACED_AGAIN:
         yield Outcome(placing.place_again(state, late), "partial", placed=tuple(late))
 

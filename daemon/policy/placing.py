@@ -9,6 +9,9 @@ from shopwolf.daemon.state.state import State
 from shopwolf.solver import checker, modes
 from shopwolf.solver.model import Operation, Problem
 
+# A plan that has passed under the same shop and hours, which need not be checked again.
+Passed = Sequence[Operation]
+
 
 class InfeasiblePlanError(Exception):
     """A plan failed the checker: a fault of ours, never of the input."""
@@ -19,32 +22,39 @@ def to_search(state: State, statuses: Collection[str] = ("placed", "waiting")) -
     return replace(problem_of(state, statuses), spread=variation.spread(state))
 
 
-def place(state: State, names: Collection[str]) -> State:
+def place(state: State, names: Collection[str], passed: Passed = ()) -> State:
     """The state with these orders, and all that wait, placed into idle time."""
     problem = to_search(state)
-    return adopt(state, problem, modes.partial(problem, names, seed_of(state)).operations)
+    return adopt(state, problem, modes.partial(problem, names, seed_of(state)).operations, passed)
 
 
 def place_again(state: State, names: Collection[str]) -> State:
-    """The state with these placed orders moved into idle time. Those that wait go on waiting."""
+    """A checked state with these orders moved into idle time. Those that wait go on waiting."""
     problem = to_search(state, ("placed",))
-    return checked(state, problem, modes.partial(problem, names, seed_of(state)).operations)
+    operations = modes.partial(problem, names, seed_of(state)).operations
+    return checked(state, problem, operations, state.operations)
 
 
-def adopt(state: State, problem: Problem, operations: Sequence[Operation]) -> State:
+def adopt(
+    state: State, problem: Problem, operations: Sequence[Operation], passed: Passed = ()
+) -> State:
     """The state with a plan that places all that waits, and so answers every disturbance."""
     placed = {order.id: order._replace(status="placed") for order in state.waiting}
-    state = checked(state, problem, operations)
+    state = checked(state, problem, operations, passed)
     return replace(state, orders={**state.orders, **placed}, pending={})
 
 
-def checked(state: State, problem: Problem, operations: Sequence[Operation]) -> State:
-    check(problem, operations)
+def checked(
+    state: State, problem: Problem, operations: Sequence[Operation], passed: Passed = ()
+) -> State:
+    check(problem, operations, passed=passed)
     return with_plan(state, operations)
 
 
-def check(problem: Problem, operations: Sequence[Operation], whole: bool = True) -> None:
-    if faults := checker.violations(problem, operations, whole=whole):
+def check(
+    problem: Problem, operations: Sequence[Operation], *, whole: bool = True, passed: Passed = ()
+) -> None:
+    if faults := checker.violations(problem, operations, whole=whole, passed=passed):
         raise InfeasiblePlanError("; ".join(faults[:3]))
 
 

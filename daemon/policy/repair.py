@@ -57,6 +57,10 @@ class Repair:
             return None
         return retimed_nearby(self._before, state, self.pulls_forward)
 
+    @property
+    def passed(self) -> placing.Passed:
+        return () if self.shop_changed or self.terms_changed else self._before.operations
+
     def check(self, state: State) -> None:
         """Raise unless a state that this repair gave passes the checker, where it is new."""
         if self.is_untouched and state.operations is self._unrepaired.operations:
@@ -64,7 +68,9 @@ class Repair:
         if (nearby := self._nearby) and state.operations is nearby.state.operations:
             return placing.check(nearby.problem, nearby.operations, whole=False)
         placed = tuple(o for o in self.problem.orders if state.orders[o.id].status == "placed")
-        return placing.check(replace(self.problem, orders=placed), state.operations)
+        return placing.check(
+            replace(self.problem, orders=placed), state.operations, passed=self.passed
+        )
 
     @cached_property
     def shifted_left(self) -> State:

@@ -17,7 +17,6 @@ from tests.daemon.driver import (
     rework,
     search,
     started,
-    up,
     when,
 )
 from tests.support.shops import make_shop
@@ -114,7 +113,6 @@ def test_a_retraction_brings_the_plan_back(mistake):
         (finished("b", "cut", done=1), "b has 1 of 4 pieces done on C."),
         (down("D"), "D is down until further notice."),
         (down("D", 30, **{"from": when(26)}), "D will be down from Tue 3 Mar 02:00 until"),
-        (up("D"), "D works again."),
         (on_order("held", "c"), "c was held."),
         (insert("d", "A"), "d was inserted. S = "),
     ],

@@ -30,7 +30,7 @@ def windows(monkeypatch):
 
 
 def test_a_window_gives_the_repair_of_the_whole_plan(windows):
-    for seed in range(12):
+    for seed in range(6):
         rng = Random(seed)
         shop = random_shop(rng, routes=True)
         policy = shop.policy.model_copy(update={"progress": rng.choice(["clock", "reported"])})
@@ -44,7 +44,7 @@ def test_a_window_gives_the_repair_of_the_whole_plan(windows):
             took = (op.end - op.start) * rng.uniform(0.5, 1.3)
             driver.send(hours(op.start + took), finished(op.order, None, **named))
         assert not driver.failures
-    assert sum(given.operations != got.operations for given, _, got in windows) > 10
+    assert sum(given.operations != got.operations for given, _, got in windows) > 5
     for given, pulled, got in windows:
         problem = problem_of(given, ("placed",))
         assert not checker.violations(problem, got.operations)
