@@ -1,0 +1,1 @@
+"""A log's orders on a simulated floor, where no step takes exactly its listed time."""
