@@ -78,7 +78,7 @@ def command(
         say(f"The results differ from {expect}, first in {difference}")
         raise Exit(1)
     say(_report(replay.summary()))
-    if replay.repeats:
+    if replay.is_exact:
         say("This repeats the live run, with the shop files and settings that it had.")
     if expect:
         say(f"The results equal those in {expect}.")
@@ -105,7 +105,8 @@ def _report(summary: "Summary") -> str:
     orders, moved, share = summary["orders"], summary["moved"], summary["on_time_share"]
     late = f"{orders['late']} late, tardiness {summary['tardiness_hours']:.1f} h"
     rows = {
-        "Events": _counted(summary["events"]),
+        "Events": _counted(summary["events"])
+        + (f"; {summary['warnings']} warnings" if summary["warnings"] else ""),
         "Decisions": _counted(summary["decisions"]),
         "Orders": _counted({key: orders[key] for key in ("finished", "cancelled", "unfinished")}),
         "On time": "no due dates" if share is None else f"{share:.1%}, {late}",

@@ -50,7 +50,9 @@ def without_secrets(shop_file: ShopFile) -> ShopFile:
     mqtt = MqttSettings().model_copy(
         update={"prefix": shop_file.prefix, "gather": shop_file.mqtt.gather}
     )
-    return _altered(shop_file, {"mqtt": mqtt, "http": HttpSettings()})
+    no_token = {"token": None, "token_file": None}
+    maps = tuple(field_map.model_copy(update=no_token) for field_map in shop_file.field_maps)
+    return _altered(shop_file, {"mqtt": mqtt, "http": HttpSettings(), "field_maps": maps})
 
 
 def _altered(shop: Shop, settings: Mapping[str, object]) -> ShopFile:

@@ -3,19 +3,33 @@
 from collections.abc import Collection
 from importlib.metadata import version
 
+from shopwolf.adapters.journal.schema import MIGRATIONS
 from shopwolf.adapters.replay.log import Log, Warn
 from shopwolf.adapters.replay.parsing import Record
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop
+from shopwolf.daemon.admission.ledger import Ledger
 from shopwolf.daemon.state import storage
 from shopwolf.daemon.state.state import State
 
+_UNREADABLE = (AttributeError, LookupError, TypeError, ValueError)
 
-def starting_state(start: Record, shop: Shop) -> State:
+
+def starting_state(start: Record, threads: int) -> State:
+    assert start.shop is not None
     try:
-        return storage.load(start.fields["state"], shop)
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        return storage.load(start.fields["state"], on_threads(start.shop, threads))
+    except _UNREADABLE as error:
         raise InputError(f"line {start.line}: the starting state cannot be read") from error
+
+
+def fill_ledger(start: Record, ledger: Ledger) -> None:
+    """With what the daemon remembered of events that are older than the export."""
+    try:
+        for key, value in start.fields.get("ledger", ()):
+            ledger.put(str(key), str(value))
+    except _UNREADABLE as error:
+        raise InputError(f"line {start.line}: the ledger cannot be read") from error
 
 
 def can_repeat(log: Log, shop: Shop, insisted: Collection[str], warn: Warn) -> bool:
@@ -30,9 +44,19 @@ def can_repeat(log: Log, shop: Shop, insisted: Collection[str], warn: Warn) -> b
         what = ", ".join(differences) or "added events"
         warn(f"this differs from the live run in {what}, so its events are decided anew")
         return False
-    if (exporter := log.start.fields.get("version")) != version("shopwolf"):
-        warn(f"the log is from Shopwolf {exporter}, so this release may decide otherwise")
     return True
+
+
+def is_of_this_release(log: Log, warn: Warn) -> bool:
+    """If not, the work that its searches recorded means nothing to this release's search."""
+    fields = log.start.fields if log.start else {}
+    exporter, form = fields.get("version"), fields.get("format", 1)
+    if not (same := exporter == version("shopwolf") and form == len(MIGRATIONS)):
+        warn(
+            f"the log is from Shopwolf {exporter} (journal format {form}), "
+            "so this release may decide otherwise"
+        )
+    return same
 
 
 def _differences(given: Shop, live: Shop, insisted: Collection[str]) -> list[str]:

@@ -6,9 +6,10 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from shopwolf.adapters.files.encodings import decode_text
+from shopwolf.adapters.inputs.addresses import topic_address
+from shopwolf.adapters.inputs.binary_mode import from_user_properties
 from shopwolf.adapters.inputs.messages import decode, interpret, parse_json
 from shopwolf.adapters.journal import export
-from shopwolf.adapters.mqtt.topics import INPUT_ROOTS
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.config.times import parse_time
@@ -16,7 +17,7 @@ from shopwolf.daemon.messages.events import Event, Rejection
 from shopwolf.daemon.messages.receipts import RefusalError
 
 _RECORD_TYPES = (export.START, export.STEP, export.SHOP, export.SET_ASIDE)
-_OUTGOING = re.compile(r"receipts|decisions|plan|status|machines/.*")
+_OUTGOING = re.compile(r"receipts|decisions|plan|changes|status|presence|machines/.*")
 _MAY_BE_LONG = re.compile(r'\{\s*"(tst"|type":\s*"journal\.)')
 
 
@@ -94,19 +95,30 @@ def _record(number: int, fields: dict[str, Any]) -> Record:
 
 def _recorded_message(number: int, value: dict[str, Any], shop_file: ShopFile) -> list[Item]:
     """`-F %J` gives the payload as JSON and `-F %j` as text. What the daemon sent is left out."""
-    topic, prefix, payload = str(value["topic"]), f"{shop_file.prefix}/", value.get("payload")
-    suffix = topic.removeprefix(prefix)
-    if not topic.startswith(prefix):
-        why = f"topic: {topic!r:.100} is not under mqtt.prefix, which is {shop_file.prefix!r}"
-        raise RefusalError("invalid_field", why)
-    if payload is None or _OUTGOING.fullmatch(suffix):
+    topic, prefix, payload = str(value["topic"]), shop_file.prefix, value.get("payload")
+    attributes = from_user_properties(_user_properties(value))
+    if (address := topic_address(topic, shop_file)) is None:
+        if not topic.startswith(f"{prefix}/"):
+            why = f"topic: {topic!r:.100} is not under mqtt.prefix, which is {prefix!r}"
+            raise RefusalError("invalid_field", why)
+        if payload is not None and not _OUTGOING.fullmatch(topic.removeprefix(f"{prefix}/")):
+            why = f"topic: the daemon does not listen on {topic!r:.100}"
+            raise RefusalError("invalid_field", why)
+    if address is None or (payload is None and not attributes):
         return []
-    if suffix.partition("/")[0] not in INPUT_ROOTS:
-        raise RefusalError("invalid_field", f"topic: the daemon does not listen on {topic!r:.100}")
     clock = _arrival(value["tst"], shop_file)
-    text = payload if isinstance(payload, str) else json.dumps(payload, ensure_ascii=False)
-    events = decode(text.encode(errors="surrogatepass"), suffix, shop_file, int(clock))
+    is_text = payload is None or isinstance(payload, str)
+    text = (payload or "") if is_text else json.dumps(payload, ensure_ascii=False)
+    events = decode(text.encode(errors="surrogatepass"), address, shop_file, int(clock), attributes)
     return [Item(number, event, clock, shop_file.mqtt.gather) for event in events]
+
+
+def _user_properties(value: dict[str, Any]) -> list[tuple[str, str]]:
+    """Mosquitto 2.0 records them as one object, and 2.1 as a list of objects."""
+    properties = value.get("properties")
+    found = properties.get("user-properties") if isinstance(properties, dict) else None
+    groups = (one for one in (found if isinstance(found, list) else [found]) if type(one) is dict)
+    return [(name, str(text)) for group in groups for name, text in group.items()]
 
 
 def _arrival(stamp: object, shop: Shop) -> float:

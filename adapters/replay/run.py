@@ -1,38 +1,49 @@
-"""Feeds a log to the core, and lets the time between its events pass at once."""
+"""Feeds a log to the daemon's loop, and lets the time between its events pass at once."""
 
 import sqlite3
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from time import perf_counter
 from typing import NamedTuple
 
-from shopwolf.adapters.engine import faults
 from shopwolf.adapters.engine.search import Complete
 from shopwolf.adapters.journal.ledger import StoredLedger
 from shopwolf.adapters.journal.schema import MIGRATIONS
 from shopwolf.adapters.replay import origin
-from shopwolf.adapters.replay.log import Disturbance, Log, Warn
+from shopwolf.adapters.replay.log import Log, Warn
 from shopwolf.adapters.replay.parsing import Item, Record
 from shopwolf.adapters.replay.summary import Summary, Tally
 from shopwolf.config.shop import Shop, ShopFile
-from shopwolf.daemon.admission import intake
-from shopwolf.daemon.decide import Decided, change_shop, decide, next_wake
-from shopwolf.daemon.messages import receipts
+from shopwolf.daemon.admission.faults import SearchError
+from shopwolf.daemon.decide import Decided, change_shop, decide, improve
+from shopwolf.daemon.drafts import StaleDraftError, commit
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
 from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.scheduler import Arrival, Loop, Turn
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.pace import DEFAULT_EFFORT
 
 
-class Turn(NamedTuple):
+class Published(NamedTuple):
     """What the daemon would publish at one moment, and its state afterwards."""
 
     receipts: Sequence[Receipt]
-    decisions: Sequence[Decision]
-    plan: PlanDocument | None
-    state: State
+    step: Decided
+
+    @property
+    def decisions(self) -> Sequence[Decision]:
+        return self.step.decisions
+
+    @property
+    def plan(self) -> PlanDocument | None:
+        return self.step.plan
+
+    @property
+    def state(self) -> State:
+        return self.step.state
 
 
 class Replay:
@@ -62,7 +73,8 @@ class Replay:
         self._ledger = StoredLedger(self._database)
         self._log = Log(lines, shop_file, self._database, warn)
         self.repeats = repeat and origin.can_repeat(self._log, self._shop, insisted, warn)
-        self._state = initial(self._shop)
+        self.is_exact = self.repeats and origin.is_of_this_release(self._log, warn)
+        self._loop = Loop(initial(self._shop), ledger=self._ledger, search=self._search)
         self._tally = Tally()
         self._taken = 0
 
@@ -73,92 +85,86 @@ class Replay:
     @property
     def shop(self) -> Shop:
         """The shop by now, which changes in the course of an export."""
-        return self._state.shop
+        return self._loop.state.shop
 
     @property
     def unusable(self) -> str | None:
         """If the log has lines but no event among them, what is wrong with the first."""
         return None if self._log.has_events else self._log.first_fault
 
-    def __iter__(self) -> Iterator[Turn]:
+    def __iter__(self) -> Iterator[Published]:
         try:
-            yield from self._begin()
-            for disturbance in self._log.disturbances():
-                if self.repeats and disturbance.record is not None:
-                    yield self._repeat(disturbance, disturbance.record)
-                elif disturbance.items:
-                    yield from self._wake_before(disturbance.time)
-                    yield self._handle(disturbance.items, disturbance.time)
-            yield from self._wake_before(float("inf"))
+            began = perf_counter()
+            for turn in self._turns():
+                self.search_seconds += perf_counter() - began
+                yield self._published(turn)
+                began = perf_counter()
         finally:
             self._database.close()
 
     def summary(self) -> Summary:
-        return self._tally.summary(self._state)
+        return self._tally.summary(self._loop.state)
 
-    def _begin(self) -> Iterator[Turn]:
-        if (start := self._log.start) is None or start.shop is None:
-            return
-        live = origin.on_threads(start.shop, self._shop.solver.threads)
-        self._state = origin.starting_state(start, live)
-        if not self.repeats:
-            yield self._take(change_shop(self._state, self._shop, self._state.time, self._search))
+    def _turns(self) -> Iterator[Turn]:
+        loop = self._loop
+        if (start := self._log.start) is not None:
+            loop.state = origin.starting_state(start, self._shop.solver.threads)
+            origin.fill_ledger(start, self._ledger)
+            if not self.repeats:
+                yield loop.apply(lambda s: change_shop(s, self._shop, s.time, self._search))
+        for time, items, record in self._log.disturbances():
+            if self.repeats and record is not None:
+                yield self._handle(items, record.time, self._repeat(record))
+            elif items:
+                yield from loop.catch_up(time)
+                yield self._handle(items, time, partial(loop.take, now=time))
+        yield from loop.catch_up(float("inf"))
 
-    def _wake_before(self, time: float) -> Iterator[Turn]:
-        while (wake := next_wake(self._state)) is not None and wake < time:
-            yield self._take(self._timed(partial(decide, self._state, (), wake, self._search)))
+    def _repeat(self, record: Record) -> Callable[[Sequence[Arrival]], Turn]:
+        """The step that the daemon took, of whichever kind."""
+        loop, time, search = self._loop, record.time, partial(self._search, record=record)
+        if record.shop is not None:
+            shop = origin.on_threads(record.shop, self._shop.solver.threads)
+            return lambda _: loop.apply(lambda state: change_shop(state, shop, time, search))
+        if record.fields.get("quiet"):
+            return lambda _: loop.apply(lambda state: improve(state, time, search))
+        if "draft" in record.fields:
+            return partial(self._commit, record)
+        return partial(loop.take, now=time, search=search)
 
-    def _repeat(self, disturbance: Disturbance, record: Record) -> Turn:
-        if record.shop is None:
-            return self._handle(disturbance.items, record.time, record)
-        shop = origin.on_threads(record.shop, self._shop.solver.threads)
-        search = partial(self._search, record=record)
-        return self._take(change_shop(self._state, shop, record.time, search))
+    def _commit(self, record: Record, arrivals: Sequence[Arrival]) -> Turn:
+        """A draft that does not fit, as after an edit to the log, leaves its events to be decided."""
+        loop, (answers, events) = self._loop, self._loop.admit(arrivals)
+        try:
+            turn = loop.apply(lambda s: commit(s, events, record.fields["draft"], record.time))
+        except (StaleDraftError, LookupError, TypeError, ValueError) as error:
+            self._warn(f"line {record.line}: the draft's plan cannot be taken: {error}")
+            turn = loop.apply(lambda state: decide(state, events, record.time, self._search))
+        return turn._replace(receipts=answers)
 
-    def _handle(self, items: Sequence[Item], now: int, record: Record | None = None) -> Turn:
-        answers, lines, events = [], {}, []
-        for item in items:
-            arrival = int(item.clock or now)
-            event, receipt = faults.admit(item.event, self._ledger, self._state, arrival)
-            if not isinstance(event, Rejection) and (
-                item.accepted or receipt["status"] == "accepted"
-            ):
-                receipt = receipts.accepted(event)
-                events.append(event)
-                lines[id(event)] = item.line
-            answers.append(self._reported(receipt, item.line))
+    def _handle(
+        self, items: Sequence[Item], now: int, step: Callable[[Sequence[Arrival]], Turn]
+    ) -> Turn:
+        turn = step([Arrival(item.event, int(item.clock or now), item.accepted) for item in items])
         self._taken += len(items)
-        self._tally.add_receipts(answers)
-        if not events and record is None:
-            return Turn(answers, (), None, self._state)
-        done = self._timed(partial(self._step, events, now, record))
-        for event, receipt in zip(done.refused, done.receipts, strict=True):
-            self._reported(receipt, lines[id(event)])
-        return self._take(done, answers)
+        for item, receipt in zip(items, turn.receipts, strict=True):
+            self._report(receipt, item.line)
+        if turn.step is not None:
+            for event, receipt in zip(turn.step.refused, turn.step.receipts, strict=True):
+                self._report(receipt, _line_of(event, items))
+        return turn
 
-    def _reported(self, receipt: Receipt, line: int) -> Receipt:
+    def _report(self, receipt: Receipt, line: int) -> None:
         if receipt["status"] == "rejected":
             self._warn(f"line {line}: {receipt['message']}")
-        return receipt
-
-    def _step(self, events: list[Event], now: int, record: Record | None) -> Decided:
-        """As live, an event that makes the core raise is set aside."""
-        blind = partial(decide, self._state, now=now, search=faults.no_search)
-        try:
-            return decide(self._state, events, now, partial(self._search, record=record))
-        except Exception as error:
-            if (index := faults.find_culprit(events, blind)) is None:
-                return blind(events)
-            culprit = events.pop(index)
-            receipt = faults.set_aside(culprit, faults.describe(error))
-        done = self._step(events, now, record)
-        return done._replace(receipts=(receipt, *done.receipts), refused=(culprit, *done.refused))
+        for warning in receipt.get("warnings", ()):
+            self._warn(f"line {line}: {warning}")
 
     def _search(self, problem: Problem, seed: int, record: Record | None = None) -> Solution:
         recorded = {} if record is None else record.fields
         if "fallback" in recorded:
-            raise faults.SearchError(recorded["fallback"])
-        if "work" in recorded:
+            raise SearchError(recorded["fallback"])
+        if "work" in recorded and self.is_exact:
             budget = Budget(work=recorded["work"])
         elif problem.shop.solver.effort or self._time_limit is None:
             budget = Budget(effort=problem.shop.solver.effort or DEFAULT_EFFORT)
@@ -166,18 +172,23 @@ class Replay:
             budget = Budget(time_limit=self._time_limit)
         return self._complete(problem, budget, recorded.get("seed", seed), None)
 
-    def _timed(self, run: Callable[[], Decided]) -> Decided:
-        began = perf_counter()
-        done = run()
-        self.search_seconds += perf_counter() - began
-        return done
+    def _published(self, turn: Turn) -> Published:
+        step = turn.step or Decided(turn.before)
+        if step.failure is not None:
+            what = "is a fallback plan" if step.is_fallback else "stands in for a mode that failed"
+            self._warn(f"revision {step.state.revision} {what}: {step.failure}")
+        self._ledger.save(step.state.time)
+        self._tally.add_receipts(turn.receipts)
+        self._tally.add_step(turn.before, step)
+        return Published([*turn.receipts, *step.receipts], step)
 
-    def _take(self, done: Decided, answers: Sequence[Receipt] = ()) -> Turn:
-        if done.failure is not None:
-            what = "is a fallback plan" if done.is_fallback else "stands in for a mode that failed"
-            self._warn(f"revision {done.state.revision} {what}: {done.failure}")
-        intake.settle(done, self._ledger)
-        self._ledger.save(done.state.time)
-        self._tally.add_step(self._state, done)
-        self._state = done.state
-        return Turn([*answers, *done.receipts], done.decisions, done.plan, done.state)
+
+def _line_of(event: Event, items: Sequence[Item]) -> int:
+    """An order's stated form comes back as another event, which only its order and id give away."""
+    same = (item for item in items if item.event is event)
+    alike = (item for item in items if _identity(item.event) == _identity(event))
+    return next(chain(same, alike), items[0]).line
+
+
+def _identity(event: Event | Rejection) -> tuple[object, ...]:
+    return event.id, event.source, getattr(event, "order", None)

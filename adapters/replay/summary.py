@@ -33,6 +33,7 @@ class Summary(TypedDict):
     start: str | None
     end: str | None
     events: dict[str, int]
+    warnings: int
     orders: dict[str, int]
     on_time_share: float | None
     tardiness_hours: float
@@ -44,7 +45,7 @@ class Summary(TypedDict):
 
 
 class Deliveries:
-    """How orders ended. One that has no place in the plan counts as late."""
+    """How orders ended. One that has no place in the plan counts as late, unless it is held."""
 
     def __init__(self) -> None:
         self.counts = dict.fromkeys(_ORDER_COUNTS, 0)
@@ -58,7 +59,7 @@ class Deliveries:
             finish = state.finish(name)
             self.counts[fate if fate in ("finished", "cancelled") else "unfinished"] += 1
             self.last_finish = max(self.last_finish, finish or 0)
-            if fate != "cancelled" and order.due is not None:
+            if fate not in ("cancelled", "held") and order.due is not None:
                 late = max(0, (finish or state.time) - order.due)
                 self.counts["with_due_date"] += 1
                 self.counts["late"] += late > 0 or finish is None
@@ -72,17 +73,20 @@ class Tally:
         self._modes: Counter[str] = Counter()
         self._moved = Moved(operations=0, shift_hours=0.0, machine_changes=0)
         self._deliveries = Deliveries()
-        self._fallbacks = self._revisions = 0
+        self._fallbacks = self._revisions = self._warnings = 0
         self._start: int | None = None
 
     def add_receipts(self, receipts: Iterable[Receipt]) -> None:
-        self._events.update(receipt["status"] for receipt in receipts)
+        for receipt in receipts:
+            self._events[receipt["status"]] += 1
+            self._warnings += len(receipt.get("warnings", ()))
 
     def add_step(self, before: State, step: Decided) -> None:
         """An order counts as the last plan that named it had it. A second receipt overrules."""
         self._deliveries.add(before, (order.id for order in step.closed))
-        self._events.update(accepted=-len(step.receipts), rejected=len(step.receipts))
-        self._revisions += step.plan is not None
+        self._events["accepted"] -= len(step.receipts)
+        self.add_receipts(step.receipts)
+        self._revisions += step.revised
         for decision in step.decisions:
             self._start = self._start or step.state.time
             self._modes[decision["mode"]] += 1
@@ -104,6 +108,7 @@ class Tally:
             start=format_time(self._start, shop.zone) if self._start else None,
             end=format_time(end, shop.zone) if self._start else None,
             events={status: self._events[status] for status in get_args(Status)},
+            warnings=self._warnings,
             orders=deliveries.counts,
             on_time_share=round(1 - late / dated, 6) if dated else None,
             tardiness_hours=hours(deliveries.tardiness),

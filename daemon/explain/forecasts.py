@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from shopwolf.config.times import MINUTE, format_time
 from shopwolf.daemon.facts import variation
+from shopwolf.daemon.messages.documents import StepTime
 from shopwolf.daemon.state.experience import Forecast
 from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.state import State
@@ -18,18 +19,6 @@ class ForecastFields(TypedDict, total=False):
     expected_finish: str | None
     safe_finish: str | None
     on_time_chance: float | None
-
-
-class StepTime(TypedDict):
-    product: str
-    step: str
-    reports: int
-    factor: float
-    machine: str
-    listed_minutes: float
-    better_minutes: float
-    per: Literal["piece", "batch"]
-    why: str
 
 
 def renewed(state: State) -> State:
@@ -45,14 +34,19 @@ def _certain(finish: int, due: int | None) -> Forecast:
     return Forecast(finish, finish, None if due is None else float(finish <= due))
 
 
+def of(state: State, name: str) -> Forecast | None:
+    """An open order's forecast. One that is blocked or held has none."""
+    forecast = state.experience.forecasts.get(name)
+    if forecast is None and (finish := state.finish(name)) is not None:
+        return _certain(finish, state.orders[name].due)
+    return forecast
+
+
 def fields(state: State, name: str) -> ForecastFields:
     """An order's forecast as published. One that is over has none."""
     if state.order_state(name, state.summary.time) in ("finished", "cancelled"):
         return {}
-    forecast = state.experience.forecasts.get(name)
-    if forecast is None and (finish := state.finish(name)) is not None:
-        forecast = _certain(finish, state.orders[name].due)
-    if forecast is None:
+    if (forecast := of(state, name)) is None:
         return ForecastFields(expected_finish=None, safe_finish=None, on_time_chance=None)
     return ForecastFields(
         expected_finish=format_time(forecast.expected, state.shop.zone),

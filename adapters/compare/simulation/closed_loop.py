@@ -25,9 +25,7 @@ _OF_ANOTHER_FLOOR = (
     "order.pinned",
     "order.unpinned",
 )
-_ATCS_SETTINGS = [
-    Atcs(*values) for values in product((0.5, 1.5, 4, 10), (0.25, 1, 4), (1, 1.75))
-]
+_ATCS_SETTINGS = [Atcs(*values) for values in product((0.5, 1.5, 4, 10), (0.25, 1, 4), (1, 1.75))]
 
 History = Sequence[tuple[int, Sequence[Arrival]]]
 
