@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import ceil, floor, log10
 
-from shopwolf.adapters.compare.figures import MODES, SHIFTED, TARDINESS, Measure, Row, calmest
+from shopwolf.adapters.compare.figures import MODES, SHIFTED, TARDINESS, Bar, Measure, Row, calmest
 
 _WIDTH, _HEIGHT = 1000, 340
 _LEFT, _RIGHT, _TOP, _BOTTOM = 70, 970, 24, 290
@@ -13,19 +13,19 @@ _LETTER, _LINE = 7, 16
 Point = tuple[float, float]
 
 
-def bars(rows: Sequence[Row], measure: Measure) -> str:
+def bars(rows: Sequence[Bar], measure: Measure) -> str:
     """A bar for each mean, and a whisker from the lowest seed to the highest."""
-    top = max((value for row in rows for value in row.values(measure)), default=0) or 1
+    top = max((value for row in rows for value in row.values), default=0) or 1
     lines = []
     for row in rows:
-        values, mean = row.values(measure) or [0], row.mean(measure)
+        values, mean = row.values or [0], row.mean
         low, high = min(values), max(values)
-        track = f'<i class="bar {row.variant.policy}" style="width:{(mean or 0) / top:.2%}"></i>'
+        track = f'<i class="bar {row.kind}" style="width:{(mean or 0) / top:.2%}"></i>'
         if high > low:
             place = f"left:{low / top:.2%};width:{(high - low) / top:.2%}"
             span = f"{measure.text(low)} to {measure.text(high)}"
             track += f'<i class="range" style="{place}" title="{span}"></i>'
-        lines.append(_line(row, track, measure.text(mean)))
+        lines.append(_line(row.label, track, measure.text(mean)))
     return "".join(lines)
 
 
@@ -40,14 +40,14 @@ def modes(rows: Sequence[Row]) -> str:
             for mode in MODES
             if (count := row.decisions(mode))
         )
-        lines.append(_line(row, track, f"{total:,.0f}"))
+        lines.append(_line(str(row.variant), track, f"{total:,.0f}"))
     keys = "".join(f'<span><i class="key {mode}"></i>{mode}</span>' for mode in MODES)
     return f'{"".join(lines)}<p class="legend">{keys}</p>'
 
 
-def _line(row: Row, track: str, value: str) -> str:
+def _line(label: str, track: str, value: str) -> str:
     return (
-        f'<div class="line"><span>{row.variant}</span>'
+        f'<div class="line"><span>{label}</span>'
         f'<span class="track">{track}</span><b>{value}</b></div>'
     )
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 from shopwolf.adapters.compare.runs import Outcome, Variant
 from shopwolf.daemon.messages.documents import Mode
@@ -14,10 +14,12 @@ TARDINESS_MARGIN_HOURS = 3
 
 
 class Measure(NamedTuple):
+    """`of` reads it from an outcome, of a replay or of a run on the simulated floor."""
+
     title: str
     meaning: str
     style: str
-    of: Callable[[Outcome], float | None]
+    of: Callable[[Any], float | None]
 
     def text(self, value: float | None) -> str:
         return "-" if value is None else self.style.format(value)
@@ -56,6 +58,18 @@ SEARCH_TIME = Measure(
 MEASURES = (ON_TIME, TARDINESS, SHIFTED, MACHINE_CHANGES, SEARCH_TIME)
 
 
+class Bar(NamedTuple):
+    """One figure of one contender, for each seed. `kind` gives it its colour."""
+
+    label: str
+    kind: str
+    values: list[float]
+
+    @property
+    def mean(self) -> float | None:
+        return fmean(self.values) if self.values else None
+
+
 class Row(NamedTuple):
     variant: Variant
     outcomes: Sequence[Outcome]
@@ -64,7 +78,10 @@ class Row(NamedTuple):
         return [value for value in map(measure.of, self.outcomes) if value is not None]
 
     def mean(self, measure: Measure) -> float | None:
-        return fmean(values) if (values := self.values(measure)) else None
+        return self.bar(measure).mean
+
+    def bar(self, measure: Measure) -> Bar:
+        return Bar(str(self.variant), self.variant.policy, self.values(measure))
 
     def decisions(self, mode: Mode) -> float:
         return fmean(outcome.summary["decisions"].get(mode, 0) for outcome in self.outcomes)
@@ -111,8 +128,11 @@ def verdict(rows: Sequence[Row]) -> str:
 
 
 def table(rows: Sequence[Row]) -> str:
-    """Markdown that also lines up as plain text, and that no terminal's width cuts short."""
-    lines = [list(HEADINGS), *(row.cells() for row in rows)]
+    return markdown([list(HEADINGS), *(row.cells() for row in rows)])
+
+
+def markdown(lines: list[list[str]]) -> str:
+    """A table that also lines up as plain text, and that no terminal's width cuts short."""
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     lines.insert(1, ["-" * first, *("-" * (width - 1) + ":" for width in widths)])
     padded = ([name.ljust(first), *map(str.rjust, cells, widths)] for name, *cells in lines)

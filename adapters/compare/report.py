@@ -26,12 +26,12 @@ _PAGE = """<!doctype html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Policies compared: {shop}</title>
+<title>{title}</title>
 <style>{style}</style>
 </head>
 <body>
-<header><h1>Policies compared: {shop}</h1><p>{scope}</p></header>
-<main>
+<header><h1>{title}</h1><p>{scope}</p></header>
+<main class="{kind}">
 <section class="wide verdict">{advice}</section>
 {cards}
 </main>
@@ -53,17 +53,23 @@ def render(rows: Sequence[Row], log_name: str) -> str:
     )
     trade_off = f'<div class="scroll">{charts.trade_off(rows)}</div>'
     cards = [
-        _card("Punctuality against calm", "Lower left is better.", trade_off, "wide"),
+        card("Punctuality against calm", "Lower left is better.", trade_off, "wide"),
         *(_bars(rows, measure) for measure in (ON_TIME, TARDINESS, SHIFTED, MACHINE_CHANGES)),
-        _card("Decisions by mode", "What was done about each disturbance.", charts.modes(rows)),
+        card("Decisions by mode", "What was done about each disturbance.", charts.modes(rows)),
         _bars(rows, SEARCH_TIME),
-        _card("All figures", "The ringed setting is in bold.", _table(rows), "wide"),
+        card("All figures", "The ringed setting is in bold.", _table(rows), "wide"),
     ]
+    return page(f"Policies compared: {summary['shop']}", scope, _advice(rows), cards, "policies")
+
+
+def page(title: str, scope: str, advice: str, cards: Sequence[str], kind: str) -> str:
+    """`advice` and `cards` are markup, and the rest is text."""
     return _PAGE.format(
-        shop=escape(summary["shop"]),
+        title=escape(title),
+        kind=kind,
         style=files("shopwolf.adapters.compare").joinpath("report.css").read_text("utf-8"),
         scope=escape(scope),
-        advice=_advice(rows),
+        advice=advice,
         cards="\n".join(cards),
     )
 
@@ -85,27 +91,33 @@ def _advice(rows: Sequence[Row]) -> str:
 
 
 def _bars(rows: Sequence[Row], measure: Measure) -> str:
-    return _card(measure.title, measure.meaning, charts.bars(rows, measure))
+    return card(
+        measure.title, measure.meaning, charts.bars([row.bar(measure) for row in rows], measure)
+    )
 
 
-def _card(title: str, meaning: str, body: str, width: str = "half") -> str:
+def card(title: str, meaning: str, body: str, width: str = "half") -> str:
     return f'<section class="{width}"><h2>{title}</h2><p>{meaning}</p>{body}</section>'
 
 
 def _table(rows: Sequence[Row]) -> str:
-    best = calmest(rows)
+    groups = (
+        f'<tr><td colspan="{1 + len(MEASURES)}"></td>'
+        f'<th class="group" colspan="{len(MODES)}">Decisions</th></tr>'
+    )
+    return table(HEADINGS, [row.cells() for row in rows], rows.index(calmest(rows)), groups)
+
+
+def table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], chosen: int, above: str = ""
+) -> str:
     lines = []
-    for row in rows:
-        name, *cells = row.cells()
-        kind = ' class="chosen"' if row is best else ""
+    for number, (name, *cells) in enumerate(rows):
+        kind = ' class="chosen"' if number == chosen else ""
         figures = "".join(f"<td>{cell}</td>" for cell in cells)
         lines.append(f'<tr{kind}><th scope="row">{name}</th>{figures}</tr>')
-    groups = (
-        f'<td colspan="{1 + len(MEASURES)}"></td>'
-        f'<th class="group" colspan="{len(MODES)}">Decisions</th>'
-    )
-    headings = "".join(f'<th scope="col">{heading}</th>' for heading in HEADINGS)
+    head = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
     return (
-        f'<div class="scroll"><table><thead><tr>{groups}</tr><tr>{headings}</tr></thead>'
+        f'<div class="scroll"><table><thead>{above}<tr>{head}</tr></thead>'
         f"<tbody>{''.join(lines)}</tbody></table></div>"
     )

@@ -61,17 +61,21 @@ def _altered(shop: Shop, settings: Mapping[str, object]) -> ShopFile:
     return ShopFile.model_construct(**{**fields, **settings})
 
 
-def replay_run(run: Run, shop: Shop, lines: Sequence[str]) -> Outcome:
-    """Replay on one thread, since whole runs share out the cores better than searches do."""
+def shop_for(run: Run, shop: Shop) -> ShopFile:
+    """On one thread, since whole runs share out the cores better than searches do."""
     name, threshold = run.variant
     policy = {"name": name, "threshold": shop.policy.threshold if threshold is None else threshold}
     settings = {
         "policy": shop.policy.model_copy(update=policy),
         "solver": shop.solver.model_copy(update={"seed": run.seed, "threads": 1}),
     }
+    return _altered(shop, settings)
+
+
+def replay_run(run: Run, shop: Shop, lines: Sequence[str]) -> Outcome:
     warm_up(lambda: None, shop.solver.profile)
     warnings: list[str] = []
-    replay = Replay(_altered(shop, settings), lines, warn=warnings.append)
+    replay = Replay(shop_for(run, shop), lines, warn=warnings.append)
     for _ in replay:
         pass
     return Outcome(run, replay.summary(), replay.search_seconds, tuple(warnings))

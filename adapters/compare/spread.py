@@ -1,27 +1,33 @@
 """Spreads runs over local processes or a Dask cluster. Outcomes come as they finish."""
 
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
+from typing import TypeVar
 
-from shopwolf.adapters.compare.runs import Outcome, Run, replay_run
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop
 
 _CLUSTER_TIMEOUT_SECONDS = 10
 
+Run = TypeVar("Run")
+Outcome = TypeVar("Outcome")
+Task = Callable[[Run, Shop, Sequence[str]], Outcome]
 
-def locally(runs: Sequence[Run], shop: Shop, lines: Sequence[str], jobs: int) -> Iterator[Outcome]:
+
+def locally(
+    task: Task[Run, Outcome], runs: Sequence[Run], shop: Shop, lines: Sequence[str], jobs: int
+) -> Iterator[Outcome]:
     if (workers := min(jobs, len(runs))) == 1:
-        yield from (replay_run(run, shop, lines) for run in runs)
+        yield from (task(run, shop, lines) for run in runs)
         return
     # A forked child would inherit the search's thread pool without its threads. Ctrl-C ends the
     # children at once, rather than sending them on to the next run.
     interrupt = signal.SIGINT, signal.SIG_DFL
     pool = ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, interrupt)
     try:
-        futures = [pool.submit(replay_run, run, shop, lines) for run in runs]
+        futures = [pool.submit(task, run, shop, lines) for run in runs]
         yield from (future.result() for future in as_completed(futures))
     except BrokenExecutor as error:
         raise ChildProcessError("a replay's process died; try fewer --jobs") from error
@@ -30,7 +36,7 @@ def locally(runs: Sequence[Run], shop: Shop, lines: Sequence[str], jobs: int) ->
 
 
 def on_cluster(
-    runs: Sequence[Run], shop: Shop, lines: Sequence[str], address: str
+    task: Task[Run, Outcome], runs: Sequence[Run], shop: Shop, lines: Sequence[str], address: str
 ) -> Iterator[Outcome]:
     """The workers need this release of Shopwolf, but no files: the shop and log are sent."""
     try:
@@ -50,10 +56,10 @@ def on_cluster(
             raise ConnectionError(f"the Dask scheduler at {address} has no workers") from error
         # As one text, so that Dask does not search every line for references to other tasks.
         text = "\n".join(line.rstrip("\r\n") for line in lines)
-        futures = [client.submit(_replay_text, run, shop, text, pure=False) for run in runs]
+        futures = [client.submit(_on_text, task, run, shop, text, pure=False) for run in runs]
         loop = client.loop
         yield from (future.result() for future in distributed.as_completed(futures, loop=loop))
 
 
-def _replay_text(run: Run, shop: Shop, text: str) -> Outcome:
-    return replay_run(run, shop, text.split("\n"))
+def _on_text(task: Task[Run, Outcome], run: Run, shop: Shop, text: str) -> Outcome:
+    return task(run, shop, text.split("\n"))

@@ -133,7 +133,7 @@ class Replay:
         return partial(loop.take, now=time, search=search)
 
     def _commit(self, record: Record, arrivals: Sequence[Arrival]) -> Turn:
-        """A draft that does not fit, as after an edit to the log, leaves its events to be decided."""
+        """If the draft does not fit, as after an edit to the log, its events are decided anew."""
         loop, (answers, events) = self._loop, self._loop.admit(arrivals)
         try:
             turn = loop.apply(lambda s: commit(s, events, record.fields["draft"], record.time))

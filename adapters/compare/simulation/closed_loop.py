@@ -8,7 +8,6 @@ from typing import NamedTuple
 from shopwolf.adapters.compare.simulation.dispatching import Atcs, Dispatcher
 from shopwolf.adapters.compare.simulation.floor import Floor, Noise
 from shopwolf.adapters.compare.simulation.following import Follower
-from shopwolf.adapters.replay.log import Disturbance
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import Search
@@ -17,16 +16,9 @@ from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.state import OrderRecord, initial
 from shopwolf.solver.availability import FOREVER
 
-# What a log says of its own floor and plan, which the simulated ones replace.
-_OF_ANOTHER_FLOOR = (
-    "operation.",
-    "order.completed",
-    "order.reworked",
-    "order.pinned",
-    "order.unpinned",
-)
 _ATCS_SETTINGS = [Atcs(*values) for values in product((0.5, 1.5, 4, 10), (0.25, 1, 4), (1, 1.75))]
 
+# What comes from outside the floor, and when.
 History = Sequence[tuple[int, Sequence[Arrival]]]
 
 
@@ -38,16 +30,6 @@ class Result(NamedTuple):
     late: int
     tardiness_hours: float
     next_job_changes: int | None
-
-
-def history_of(disturbances: Iterable[Disturbance]) -> History:
-    """What comes from outside the floor, and when."""
-    history = []
-    for time, items, _ in disturbances:
-        kept = [i for i in items if not str(i.event.type).startswith(_OF_ANOTHER_FLOOR)]
-        if kept and time:
-            history.append((time, [Arrival(item.event, time) for item in kept]))
-    return history
 
 
 def under_plan(

@@ -78,6 +78,7 @@ class Follower:
             is_time = planned or (may_start and not self._keeps_times)
             if is_time and (is_next or not step.uses) and floor.can_take(station, batch, step):
                 floor.set_up(station, batch, step)
-        elif may_start and (not self._keeps_times or floor.has_come(op.start)):
-            if floor.can_take(station, batch, step):
+        elif may_start:
+            is_time = not self._keeps_times or floor.has_come(op.start)
+            if is_time and floor.can_take(station, batch, step):
                 floor.run(station, batch)

@@ -6,7 +6,14 @@ import socket
 import pytest
 
 from shopwolf.adapters.compare import figures, report, spread
-from shopwolf.adapters.compare.runs import Outcome, Run, Variant, runs_of, without_secrets
+from shopwolf.adapters.compare.runs import (
+    Outcome,
+    Run,
+    Variant,
+    replay_run,
+    runs_of,
+    without_secrets,
+)
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
 from tests.support.shops import TINY_TOML, at
@@ -30,7 +37,7 @@ def repeatable(outcomes):
 
 @pytest.fixture(scope="module")
 def outcomes():
-    return list(spread.locally(RUNS, SHOP, LOG, jobs=1))
+    return list(spread.locally(replay_run, RUNS, SHOP, LOG, jobs=1))
 
 
 def test_always_runs_once_whatever_the_thresholds():
@@ -46,7 +53,7 @@ def test_the_table_shows_that_the_guards_save_a_small_rush_order(outcomes):
 
 
 def test_the_threshold_reaches_the_replay():
-    (eager,) = spread.locally(runs_of(["paper"], [0.0], [1]), SHOP, LOG, jobs=1)
+    (eager,) = spread.locally(replay_run, runs_of(["paper"], [0.0], [1]), SHOP, LOG, jobs=1)
     assert eager.summary["on_time_share"] == 1
 
 
@@ -64,13 +71,13 @@ def test_a_recording_is_read_by_the_shops_prefix_and_field_maps_and_no_secret_tr
     shop = without_secrets(parse_shop(TINY_TOML + settings))
     payload = {"name": "SO-1", "item": "A", "qty": 1}
     log = [json.dumps({"tst": at(0), "topic": "plant/orders/erp", "payload": payload})]
-    (outcome,) = spread.locally(runs_of(["paper"], [3.0], [1]), shop, log, jobs=1)
+    (outcome,) = spread.locally(replay_run, runs_of(["paper"], [3.0], [1]), shop, log, jobs=1)
     assert (outcome.summary["orders"]["finished"], outcome.summary["threshold"]) == (1, 3)
     assert b"swordfish" not in pickle.dumps(shop)
 
 
 def test_processes_give_the_same_results(outcomes):
-    assert repeatable(spread.locally(RUNS, SHOP, LOG, jobs=2)) == repeatable(outcomes)
+    assert repeatable(spread.locally(replay_run, RUNS, SHOP, LOG, jobs=2)) == repeatable(outcomes)
 
 
 def test_a_dask_cluster_gives_the_same_results(outcomes):
@@ -78,7 +85,7 @@ def test_a_dask_cluster_gives_the_same_results(outcomes):
 
     options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(host="127.0.0.1", **options) as cluster:
-        remote = list(spread.on_cluster(RUNS, SHOP, LOG, cluster.scheduler_address))
+        remote = list(spread.on_cluster(replay_run, RUNS, SHOP, LOG, cluster.scheduler_address))
     assert repeatable(remote) == repeatable(outcomes)
 
 
@@ -88,9 +95,9 @@ def test_a_scheduler_that_is_not_there_is_named(monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(ConnectionError, match=f"no Dask scheduler answers at {address}"):
-            list(spread.on_cluster(RUNS, SHOP, LOG, address))
+            list(spread.on_cluster(replay_run, RUNS, SHOP, LOG, address))
         with pytest.raises(InputError, match="is no address"):
-            list(spread.on_cluster(RUNS, SHOP, LOG, address.replace("tcp", "smoke")))
+            list(spread.on_cluster(replay_run, RUNS, SHOP, LOG, address.replace("tcp", "smoke")))
 
 
 def test_the_calmest_setting_must_be_about_as_punctual_as_the_best(outcomes):
