@@ -28,6 +28,9 @@ def command(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same log.")] = 1,
     start: Annotated[str, typer.Option(help="When the first week begins.")] = "2026-03-02",
+    every_event: Annotated[
+        bool, typer.Option("--every-event", help="Add reports, scrap, holds, pins and the rest.")
+    ] = False,
 ) -> None:
     """Write a synthetic log: orders, expediting, cancellations and breakdowns."""
     from shopwolf.adapters.files.shopfile import load_shop
@@ -46,7 +49,7 @@ def command(
         first_week = parse_time(start, model.zone, date_order=model.date_order)
     except ValueError as error:
         raise InputError(f"--start: {error}") from error
-    events = generate(model, Scenario(kind, weeks, ratio, orders, seed, first_week))
+    events = generate(model, Scenario(kind, weeks, ratio, orders, seed, first_week, every_event))
     text = "".join(json.dumps(event) + "\n" for event in events)
     if out is None or is_piped(out):
         sys.stdout.write(text)

@@ -11,7 +11,8 @@ from shopwolf.config.errors import InputError
 from shopwolf.config.limits import BATCHES_PER_ORDER
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
-from shopwolf.solver.availability import machine_clocks
+from shopwolf.solver.availability import WorkingTime, machine_clocks
+from shopwolf.solver.remaining import never_runs
 
 MOST_ORDERS = 50_000
 _PILOT_ORDERS = 200
@@ -25,39 +26,51 @@ class Demand(NamedTuple):
 
 
 class Capacity:
-    """The open time of a shop's machines from `start` to `end`."""
+    """The open time of a shop's machines, tools and crews from `start` to `end`."""
 
     def __init__(self, shop: Shop, start: int, end: int) -> None:
         self._shop = shop
         clocks = machine_clocks(shop, start, {})
         self._open = {m: max(1, clock.between(start, end)) for m, clock in clocks.items()}
+        self._resources = {}
+        for name, resource in shop.resources.items():
+            clock = WorkingTime(shop.calendars.get(resource.calendar or ""), shop.zone, start)
+            hours = min(clock.between(start, end), max(self._open.values()))
+            self._resources[name] = resource.capacity * max(1, hours)
         self._changeover = cache(self._mean_changeover)
 
     def load(self, demands: Sequence[Demand]) -> float:
-        """The busiest machine's share of its open time, with one changeover an order and stage.
+        """The busiest one's share of its open time, with one set-up an order and step.
 
         Batches with the fewest machines to choose from go first, each where it leaves the least
         load.
         """
         operations = []
         for product, quantity in demands:
-            batches = self._shop.split(product, quantity)
+            batches, route = self._shop.split(product, quantity), self._shop.routes[product]
             for pieces in batches:
-                for times in self._shop.batch_times(product, pieces).values():
-                    operations.append((times, product, len(batches)))
+                for step in route.steps:
+                    operations.append((route.times(pieces)[step.name], step, len(batches)))
         loads = dict.fromkeys(self._open, 0.0)
-        for times, product, sharing in sorted(operations, key=lambda op: len(op[0])):
+        held = dict.fromkeys(self._resources, 0.0)
+        for times, step, sharing in sorted(operations, key=lambda op: len(op[0])):
+            setups = {m: (self._changeover(m, step.family) + step.setup) / sharing for m in times}
             load, machine = min(
-                (loads[m] + (time + self._changeover(m, product) / sharing) / self._open[m], m)
-                for m, time in times.items()
+                (loads[m] + (time + setups[m]) / self._open[m], m) for m, time in times.items()
             )
             loads[machine] = load
-        return max(loads.values())
+            for name in {*step.uses, *step.setup_uses}:
+                work = setups[machine] + (times[machine] if name in step.uses else 0)
+                held[name] += work / self._resources[name]
+        return max([*loads.values(), *held.values()])
 
-    def _mean_changeover(self, machine: str, product: str) -> float:
+    def _mean_changeover(self, machine: str, family: str) -> float:
         shop = self._shop
-        family = shop.family(product)
-        return fmean(shop.changeover(machine, shop.family(p), family) for p in shop.products)
+        families = (
+            next((s.family for s in route.steps if machine in s.piece_times), shop.family(product))
+            for product, route in shop.routes.items()
+        )
+        return fmean(shop.changeover(machine, before, family) for before in families)
 
 
 def draw_demand(shop: Shop, scenario: Scenario, rng: Random) -> list[Demand]:
@@ -84,8 +97,8 @@ def draw_demand(shop: Shop, scenario: Scenario, rng: Random) -> list[Demand]:
 
 
 def _usual_batch(shop: Shop, product: str) -> float:
-    """The batch size, or else what the slowest stage makes in an hour."""
-    slowest = max(min(visit.piece_times.values()) for visit in shop.routes[product].steps)
+    """The batch size, or else what the slowest step makes in an hour."""
+    slowest = max(min(step.piece_times.values()) for step in shop.routes[product].steps) or HOUR
     return shop.products[product].batch_size or max(0.5, HOUR / float(slowest))
 
 
@@ -94,8 +107,19 @@ def _scaled(shop: Shop, sizes: list[tuple[str, float]], scale: float) -> list[De
     for product, size in sizes:
         quantity = max(1, round(size * scale))
         most = BATCHES_PER_ORDER * (shop.products[product].batch_size or quantity)
-        demands.append(Demand(product, min(quantity, most)))
+        demands.append(Demand(product, _runnable(shop, product, min(quantity, most))))
     return demands
+
+
+def _runnable(shop: Shop, product: str, quantity: int) -> int:
+    """Few enough pieces for a step that cannot pause to fit into a shift."""
+    route = shop.routes[product]
+    while route.needs_hours and quantity > 1:
+        times = route.times(shop.split(product, quantity)[0])
+        if not any(never_runs(shop, step, times[step.name]) for step in route.steps):
+            break
+        quantity //= 2
+    return quantity
 
 
 def _fitted(

@@ -14,7 +14,7 @@ from shopwolf.config.shop import Shop
 from shopwolf.config.times import MINUTE
 from shopwolf.solver.availability import shop_time
 from shopwolf.solver.model import Order, Problem
-from shopwolf.solver.objectives import finishes
+from shopwolf.solver.objectives import order_finishes
 from shopwolf.solver.shift import fallback
 
 _RUSH_SHARE = 0.15
@@ -49,8 +49,7 @@ class Office:
         return instant + -instant % MINUTE
 
     def rush_date(self, order: Order, now: int, lead: tuple[float, float] = _RUSH_LEAD) -> int:
-        alone = fallback(Problem(self.shop, (order,), now, now))
-        finish = finishes(alone)[order.id]
+        finish = self._finishes([order], now)[order.id]
         return max(finish, self.some_time(now, finish, lead))
 
     def promises(self, demands: list[Demand]) -> list[Promise]:
@@ -61,11 +60,15 @@ class Office:
                 zip(demands, arrivals, strict=True), 1
             )
         ]
-        finish = finishes(fallback(Problem(self.shop, tuple(orders), self.start, self.start)))
+        finish = self._finishes(orders, self.start)
         return [
             Promise(o, self.rush_date(o, o.release) if rush else self._usual(o, finish[o.id]))
             for o, (_, rush) in zip(orders, arrivals, strict=True)
         ]
+
+    def _finishes(self, orders: list[Order], now: int) -> dict[str, int]:
+        plan = fallback(Problem(self.shop, tuple(orders), now, now))
+        return order_finishes(self.shop, orders, plan)
 
     def _usual(self, order: Order, finish: int) -> int:
         soonest = self.rush_date(order, order.release, _LEAST_LEAD)

@@ -1,11 +1,12 @@
 """A whole log: orders, second thoughts about some of them, and breakdowns."""
 
 from collections.abc import Iterator
+from itertools import chain
 from random import Random
-from typing import Any
 
 from shopwolf.adapters.generator.demand import draw_demand
 from shopwolf.adapters.generator.due_dates import Office, Promise
+from shopwolf.adapters.generator.incidents import Event, incidents
 from shopwolf.adapters.generator.scenario import Scenario
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, MINUTE, format_time
@@ -15,8 +16,7 @@ _CANCELLED_SHARE = 0.04
 _BREAKDOWNS_A_MACHINE_WEEK = 0.08
 _KNOWN_END_SHARE = 0.7
 _REPAIR_HOURS = (1, 6)
-
-Event = dict[str, Any]
+_SOURCE = "synthetic"
 
 
 def generate(shop: Shop, scenario: Scenario) -> list[Event]:
@@ -24,13 +24,18 @@ def generate(shop: Shop, scenario: Scenario) -> list[Event]:
     office = Office(shop, scenario, Random(scenario.seed))
     events = []
     for promise in office.promises(draw_demand(shop, scenario, office.rng)):
-        events += [_inserted(promise), *_second_thoughts(office, promise)]
-    events += _breakdowns(office)
-    events.sort(key=lambda event: event["time"])
-    for event in events:
-        for field in event.keys() & {"time", "due", "until"}:
+        events.append([_inserted(promise), *_second_thoughts(office, promise)])
+    log = [*chain.from_iterable(events), *_breakdowns(office)]
+    if scenario.every_event:
+        log += incidents(office, [inserted for inserted, *more in events if not more])
+    log.sort(key=lambda event: event["time"])
+    ids = {id(event): f"e{number}" for number, event in enumerate(log, 1)}
+    for event in log:
+        for field in event.keys() & {"time", "due", "from", "until"}:
             event[field] = format_time(event[field], shop.zone)
-    return [{"id": f"e{n}", "source": "synthetic", **event} for n, event in enumerate(events, 1)]
+        if "target" in event:
+            event |= {"target": ids[id(event["target"])], "target_source": _SOURCE}
+    return [{"id": ids[id(event)], "source": _SOURCE, **event} for event in log]
 
 
 def _inserted(promise: Promise) -> Event:

@@ -12,7 +12,8 @@ class Scenario(NamedTuple):
     """`load` is the share of its open time that the busiest machine needs for the orders.
 
     With a number of `orders` their sizes follow from the load; without, their number does. The
-    default `start` is a fixed Monday, so that a seed always gives the same log.
+    default `start` is a fixed Monday, so that a seed always gives the same log. `every_event` adds
+    the kinds of event that a floor and a planner send, and leaves the rest of the log as it is.
     """
 
     kind: Kind = "weekly"
@@ -21,6 +22,7 @@ class Scenario(NamedTuple):
     orders: int | None = None
     seed: int = 1
     start: int | None = None
+    every_event: bool = False
 
     def week_start(self, shop: Shop, week: int) -> int:
         """When a week begins, counted from 0, at the same time of day after a clock change."""
