@@ -10,8 +10,8 @@ from zlib import crc32
 from shopwolf.config.routes import Step
 from shopwolf.daemon.state.experience import Experience, Timings
 from shopwolf.daemon.state.state import State
-from shopwolf.solver.availability import machine_clocks
-from shopwolf.solver.model import Key
+from shopwolf.solver.availability import Clocks
+from shopwolf.solver.model import Key, Operation, Problem
 
 ENOUGH_RUNS = 10
 ENOUGH_RUNS_OF_A_STEP = 5
@@ -82,19 +82,28 @@ def _run(state: State, key: Key) -> _Run | None:
     mark = state.marks.get(key)
     if mark is None or not (mark.done and mark.start_reported and mark.end_reported):
         return None
-    order = state.orders[key[0]]
-    operation = next((op for op in state.by_order[order.id] if op.key == key), None)
+    order, operation = state.orders[key[0]], state.plan.by_key.get(key)
     if operation is None or (order.route is None and order.product not in state.shop.routes):
         return None
     route = state.shop.route_of(order)
-    if not (listed := route.times(operation.quantity).get(key[2], {}).get(operation.machine)):
+    if mark.left or not (
+        listed := route.times(operation.quantity).get(key[2], {}).get(operation.machine)
+    ):
         return None
-    clock = machine_clocks(state.shop, operation.start, state.outages)[operation.machine]
-    ratio = clock.between(operation.start, operation.end) / listed
+    ratio = _worked(state, operation, route.by_name[key[2]]) / listed
     if not 1 / _IMPLAUSIBLE < ratio < _IMPLAUSIBLE:
         return None
     step = (order.product, key[2]) if order.route is None else None
     return _Run(step, _digest(route.by_name[key[2]]), round(1000 * log(ratio)))
+
+
+def _worked(state: State, operation: Operation, step: Step) -> int:
+    """A run that cannot pause has gone on past the end of its shift."""
+    if not step.pause:
+        return operation.end - operation.start
+    shop = Problem(state.shop, (), state.time, 0, outages=state.outages, overtime=state.overtime)
+    clock = Clocks(shop, operation.start).of(operation.machine, step.uses)
+    return clock.between(operation.start, operation.end)
 
 
 def _revised(experience: Experience, old: _Run | None, new: _Run | None) -> Experience:

@@ -24,19 +24,21 @@ class Forecast(NamedTuple):
 
 
 class FirstForecast(NamedTuple):
-    """An order's first forecast: it holds with a margin of m if the order ends by
-    `base` + m x `reach`, in working time. Margins are learned from how these turn out."""
+    """An order that ends m x `exposure` working seconds after `undisturbed` needed margin m."""
 
-    base: int
-    reach: int
+    undisturbed: int
+    exposure: int
 
 
 class Experience(NamedTuple):
-    """ratios:    as in `Timings`, of the latest runs of any step.
+    """What has been learned, and what follows from it.
+
+    ratios:    as in `Timings`, of the latest runs of any step.
     steps:     by product and step.
     forecasts: by order, as of the latest revision. An order that has none ends as planned.
     first:     of the orders that are still open.
     margins:   what the latest finished orders would have needed, in thousandths.
+    arrivals:  the latest instants at which orders came.
     """
 
     ratios: tuple[int, ...] = ()
@@ -44,6 +46,7 @@ class Experience(NamedTuple):
     forecasts: Mapping[str, Forecast] = {}
     first: Mapping[str, FirstForecast] = {}
     margins: tuple[int, ...] = ()
+    arrivals: tuple[int, ...] = ()
 
 
 def dump(experience: Experience) -> dict[str, Any]:
@@ -63,4 +66,5 @@ def load(data: dict[str, Any] | None) -> Experience:
         forecasts={order: Forecast._make(row) for order, row in data["forecasts"].items()},
         first={order: FirstForecast._make(row) for order, row in data["first"].items()},
         margins=tuple(data["margins"]),
+        arrivals=tuple(data["arrivals"]),
     )

@@ -99,7 +99,7 @@ def _network(
     orders, batches, _, _, machines, starts, ends, changeovers, steps = zip(
         *operations, strict=True
     )
-    numbers = dict.fromkeys((op.order for op in running), len(problem.orders))
+    numbers = dict.fromkeys(orders, len(problem.orders))
     numbers |= {order.id: number for number, order in enumerate(problem.orders)}
     rows, facts, uses = _steps(problem, variation)
     row = _integers(rows.get(o, {}).get(s, 0) for o, s in zip(orders, steps, strict=True))

@@ -1,0 +1,56 @@
+"""How far later orders and replans push an order back, learned from those that have finished."""
+
+from math import inf
+
+from shopwolf.daemon.state.experience import Experience, FirstForecast
+from shopwolf.daemon.state.state import State
+from shopwolf.solver.availability import shop_time
+
+_FIRST_GUESS = 0.5
+# So many finished orders weigh as much as the first guess.
+_ORDERS_TO_MATCH_IT = 20
+_KEPT_MARGINS = 200
+_KEPT_ARRIVALS = 20
+_HIGHEST = 5
+
+
+def updated(state: State) -> Experience:
+    """With the orders that have come or ended since the last revision."""
+    experience = state.experience
+    last = experience.arrivals[-1] if experience.arrivals else 0
+    new = sorted({order.arrival for order in state.orders.values() if order.arrival > last})
+    first, margins = {}, list(experience.margins)
+    for name, forecast in experience.first.items():
+        if (order := state.orders.get(name)) is None or order.status not in ("placed", "waiting"):
+            continue
+        if (finish := state.finish(name) or inf) > state.time or not state.is_over(
+            name, state.time
+        ):
+            first[name] = forecast
+        elif forecast.exposure:
+            margins.append(_needed(state, forecast, int(finish)))
+    return experience._replace(
+        first=first,
+        margins=tuple(margins[-_KEPT_MARGINS:]),
+        arrivals=(*experience.arrivals, *new)[-_KEPT_ARRIVALS:],
+    )
+
+
+def _needed(state: State, forecast: FirstForecast, finish: int) -> int:
+    undisturbed, exposure = forecast
+    beyond = shop_time(state.shop, undisturbed).between(undisturbed, max(undisturbed, finish))
+    return round(1000 * min(beyond / exposure, _HIGHEST))
+
+
+def safe_margin(experience: Experience) -> float:
+    """The margin that nine orders in ten get by with."""
+    if not (count := len(experience.margins)):
+        return _FIRST_GUESS
+    learned = sorted(experience.margins)[min(count - 1, (count + 1) * 9 // 10)] / 1000
+    return _FIRST_GUESS + (learned - _FIRST_GUESS) * count / (count + _ORDERS_TO_MATCH_IT)
+
+
+def arrival_gap(state: State) -> float:
+    """The usual seconds between arrivals; endless while all orders have come at once."""
+    arrivals = state.experience.arrivals
+    return (state.time - arrivals[0]) / (len(arrivals) - 1) if len(arrivals) > 1 else inf

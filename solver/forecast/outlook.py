@@ -1,0 +1,85 @@
+"""From a plan's trials to dates, with an allowance for orders that are yet to come.
+
+The trials keep the plan as it is. But later orders and replans push an order back, the more the
+longer it has to wait. That time is its exposure, and the allowance is a share of it, the margin.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from shopwolf.config.times import DAY
+from shopwolf.solver.availability import FOREVER, shop_time
+from shopwolf.solver.forecast.sampling import Variation, hours_of, sample_finishes
+from shopwolf.solver.forecast.trials import Hours, Integers, Reals
+from shopwolf.solver.model import Operation, Problem
+
+SAFE_SHARE = 0.9
+
+
+class Inflow(NamedTuple):
+    """gap: the usual seconds between arrivals. margin: what nine orders in ten get by with."""
+
+    gap: float
+    margin: float
+
+
+class Outlook(NamedTuple):
+    """One entry for each order. `undisturbed` is the safe finish if no further order came."""
+
+    expected: list[int]
+    safe: list[int]
+    chance: list[float]
+    undisturbed: list[int]
+    exposure: list[int]
+
+
+def outlook(
+    problem: Problem,
+    running: Sequence[Operation],
+    last_starts: Sequence[int],
+    variation: Variation,
+    inflow: Inflow,
+) -> Outlook:
+    """`last_starts` has, for each order, when the plan begins the last of its operations."""
+    now, shop = problem.now, problem.shop
+    trials = np.sort(sample_finishes(problem, running, variation, shop.solver.seed))
+    median, safe = (round(share * (trials.shape[1] - 1)) for share in (0.5, SAFE_SHARE))
+    horizon = now + 2 * int(trials.max(initial=0)) + 14 * DAY
+    hours = hours_of([shop_time(shop, now)], now, horizon)
+    due = np.array([order.due or FOREVER for order in problem.orders], np.int64) - now
+    ahead = np.maximum(np.array(last_starts, np.int64) - now, 0)
+    exposure = _worked(hours, ahead) * ahead / (ahead + inflow.gap)
+    allowance = (inflow.margin * exposure[:, None] * _shape(trials.shape[1])).astype(np.int64)
+    pushed = np.where(allowance > 0, _instant(hours, _worked(hours, trials) + allowance), trials)
+    return Outlook(
+        expected=(pushed[:, median] + now).tolist(),
+        safe=(pushed[:, safe] + now).tolist(),
+        chance=(pushed <= due[:, None]).mean(axis=1).round(2).tolist(),
+        undisturbed=(trials[:, safe] + now).tolist(),
+        exposure=exposure.astype(np.int64).tolist(),
+    )
+
+
+@cache
+def _shape(trials: int) -> Reals:
+    """The allowance at each quantile, as a share of the safe one. Most orders need little."""
+    normal = NormalDist()
+    scores = np.array([normal.inv_cdf((trial + 0.5) / trials) for trial in range(trials)])
+    shape: Reals = np.maximum(scores + 0.5, 0) ** 1.5
+    return shape / float(shape[round(SAFE_SHARE * (trials - 1))])
+
+
+def _worked(hours: Hours, instants: Integers) -> Integers:
+    span = np.searchsorted(hours.closes, instants, "right")
+    worked: Integers = hours.worked[span] + np.maximum(instants - hours.opens[span], 0)
+    return worked
+
+
+def _instant(hours: Hours, work: Integers) -> Integers:
+    span = np.maximum(np.searchsorted(hours.worked, work) - 1, 0)
+    instants: Integers = hours.opens[span] + work - hours.worked[span]
+    return instants
