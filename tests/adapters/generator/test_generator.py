@@ -10,8 +10,9 @@ from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.config import sample
 from shopwolf.config.errors import InputError
+from shopwolf.config.sample import sheet_metal
 from shopwolf.config.times import parse_time
-from shopwolf.daemon.messages.events import Rejection
+from shopwolf.daemon.messages.events import MODELS, Rejection
 from shopwolf.daemon.messages.parsing import read_events
 from tests.support.line import line
 from tests.support.random_shops import random_shop
@@ -73,7 +74,9 @@ def test_the_daemon_meets_most_due_dates_but_has_to_move_work_for_them(kind):
 @pytest.mark.parametrize("seed", range(12))
 def test_any_shop_gets_valid_events_in_order_of_time(seed):
     shop = random_shop(Random(seed))
-    events = generate(shop, Scenario(["weekly", "steady"][seed % 2], weeks=3, seed=seed))
+    events = generate(
+        shop, Scenario(["weekly", "steady"][seed % 2], 3, seed=seed, every_event=seed > 5)
+    )
     assert [item for item in read_events(events, shop, None) if isinstance(item, Rejection)] == []
     times = [parse_time(event["time"], shop.zone) for event in events]
     assert times == sorted(times)
@@ -83,3 +86,15 @@ def test_any_shop_gets_valid_events_in_order_of_time(seed):
 def test_a_load_that_cannot_be_had_is_refused_with_advice():
     with pytest.raises(InputError, match="not 85%; try fewer --orders"):
         generate(line(), Scenario(weeks=1, orders=1000))
+
+
+def test_every_kind_of_event_is_written_for_a_shop_with_routes_and_accepted():
+    shop = sheet_metal.shop_file().shop
+    scenario = Scenario("steady", weeks=1, load=0.5, orders=24, every_event=True)
+    events = generate(shop, scenario)
+    rare = {"machine.up", "order.expedited"}
+    assert {event["type"] for event in events} | rare == set(MODELS)
+    assert {field for event in events for field in event} >= {"route", "at_step", "scrap", "from"}
+    quick = shop.model_copy(update={"solver": shop.solver.model_copy(update={"effort": 50})})
+    receipts = [one for turn in Replay(quick, map(json.dumps, events)) for one in turn.receipts]
+    assert [one for one in receipts if one["status"] != "accepted"] == []

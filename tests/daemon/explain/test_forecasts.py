@@ -1,0 +1,136 @@
+from datetime import datetime
+from math import exp
+
+import pytest
+
+from shopwolf.config.shop import Shop
+from shopwolf.daemon import Scheduler
+from tests.support.shops import at
+
+DAYS = {"days": {"shifts": [{"days": "mon-fri", "from": "08:00", "to": "16:00"}]}}
+FIELDS = ("expected_finish", "safe_finish", "on_time_chance")
+NINE_IN_TEN = 1.28
+
+
+def scheduler(route, variation="learned", progress="clock", machines=1, **more):
+    stages = [
+        {"name": name, "machines": [f"{name}{n}" for n in range(machines)]} for name in ("a", "b")
+    ]
+    shop = {
+        "name": "test",
+        "time_unit": "hours",
+        "stages": stages,
+        "products": {"P": {"route": route}},
+        "calendars": DAYS,
+        "policy": {"variation": variation, "progress": progress},
+        "solver": {"effort": 50, "threads": 1},
+    }
+    return Scheduler(Shop.model_validate(shop | more))
+
+
+def order(name, due=None, quantity=1):
+    fields = {"order": name, "product": "P", "quantity": quantity, "due": due and at(due)}
+    return {"type": "order.inserted", **fields}
+
+
+def entry(daemon, name):
+    return next(one for one in daemon.plan["orders"] if one["order"] == name)
+
+
+def hour(stamp):
+    return (datetime.fromisoformat(stamp).timestamp() - at(0)) / 3600
+
+
+def run_orders(daemon, hours, first=0):
+    """One order a day through the step `a`, each taking so long."""
+    for day, taken in enumerate(hours, first):
+        operation = {"order": f"SO-{day}", "stage": "a"}
+        daemon.send([order(f"SO-{day}")], at(24 * day))
+        daemon.send([{"type": "operation.started", **operation}], at(24 * day))
+        finished = {"type": "operation.finished", "id": day, **operation}
+        daemon.send([finished], at(24 * day + taken))
+
+
+def test_without_variation_orders_end_as_planned_and_a_held_one_has_no_forecast():
+    daemon = scheduler([{"stage": "a", "time": 2}])
+    daemon.send([order("late", 9), order("good", 20), order("undated"), order("held")], at(8))
+    daemon.send([{"type": "order.held", "order": "held"}], at(8))
+    for name, chance in {"late": 0, "good": 1, "undated": None}.items():
+        one = entry(daemon, name)
+        assert [one[field] for field in FIELDS] == [one["finish"], one["finish"], chance]
+    assert [entry(daemon, "held")[field] for field in FIELDS] == [None] * 3
+
+
+@pytest.mark.parametrize("variation", [0, 0.2])
+def test_a_waiting_order_is_expected_when_it_then_ends(variation):
+    daemon = scheduler([{"stage": "a", "time": 1}], variation)
+    daemon.send([order("long", 60, 20), order("next", 90, 20)], at(0))
+    daemon.send([order("far", 2000)], at(1))
+    far = entry(daemon, "far")
+    assert (far["state"], far["finish"], far["on_time_chance"]) == ("waiting", None, 1)
+    assert hour(far["expected_finish"]) == pytest.approx(41, abs=30 * variation)
+
+
+def test_one_run_has_the_quantiles_of_its_lognormal_time():
+    daemon = scheduler([{"stage": "a", "time": 10, "wait": 5}], 0.3)
+    daemon.send([order("SO", 15)], at(0))
+    one = entry(daemon, "SO")
+    assert one["expected_finish"] == one["finish"]
+    assert hour(one["safe_finish"]) == pytest.approx(5 + 10 * exp(0.3 * NINE_IN_TEN), rel=0.01)
+    assert one["on_time_chance"] == 0.5
+
+
+def test_an_overrun_past_the_shift_ends_on_the_next_working_day():
+    daemon = scheduler([{"stage": "a", "time": 7}], 0.3, calendar="days")
+    daemon.send([order("SO")], at(4 * 24 + 8))
+    safe = hour(entry(daemon, "SO")["safe_finish"])
+    assert safe == pytest.approx(7 * 24 + 7 * exp(0.3 * NINE_IN_TEN), abs=0.1)
+
+
+@pytest.mark.parametrize("shared", ["machine", "tool"])
+def test_an_order_inherits_the_overruns_of_those_ahead(shared):
+    step = {"stage": "a", "time": 10, "uses": ["tool"] * (shared == "tool")}
+    daemon = scheduler([step], 0.2, machines=1 + (shared == "tool"), resources={"tool": {}})
+    daemon.send([order(f"SO-{n}", 10 * n) for n in range(1, 5)], at(0))
+    last = entry(daemon, "SO-4")
+    assert hour(last["finish"]) == 40
+    assert hour(last["safe_finish"]) == pytest.approx(40.8 + NINE_IN_TEN * 4.1, abs=1.2)
+
+
+def test_the_same_events_give_the_same_forecasts():
+    plans = []
+    for _ in range(2):
+        daemon = scheduler([{"stage": "a", "time": 2}, {"stage": "b", "time": 3}], 0.3)
+        daemon.send([order(f"SO-{n}", 12) for n in range(4)], at(0))
+        plans.append(daemon.plan)
+    assert plans[0] == plans[1]
+    assert any(0 < one["on_time_chance"] < 1 for one in plans[0]["orders"])
+
+
+def test_variation_is_learned_once_there_are_enough_reports():
+    daemon = scheduler([{"stage": "a", "time": 2}], progress="reported")
+    hours = [2 * exp(0.2 * sign) for sign in (1, -1) * 5]
+    run_orders(daemon, hours[:-1])
+    assert daemon.plan["variation"] == 0
+    run_orders(daemon, hours[-1:], first=9)
+    assert daemon.plan["variation"] == 0.21
+    assert not daemon.plan.get("step_times")
+
+
+def test_a_step_that_always_takes_longer_is_listed_and_forecast_with_its_real_time():
+    daemon = scheduler([{"stage": "a", "time": 2}], progress="reported")
+    forgotten_scan = 20
+    run_orders(daemon, [2.9, 3.1, forgotten_scan, 3, 3, 3])
+    (step,) = daemon.plan["step_times"]
+    assert (step["reports"], step["listed_minutes"], step["better_minutes"]) == (5, 120, 180)
+    assert step["why"].startswith("P took 50% longer at a than listed")
+    daemon.send([order("new")], at(200))
+    assert hour(entry(daemon, "new")["expected_finish"]) == pytest.approx(203, abs=0.01)
+
+
+def test_a_retracted_report_teaches_nothing():
+    daemon = scheduler([{"stage": "a", "time": 2}], progress="reported")
+    run_orders(daemon, [3] * 5)
+    assert daemon.plan["step_times"]
+    daemon.send([{"type": "event.retracted", "target": 4}], at(100))
+    assert not daemon.plan.get("step_times")
