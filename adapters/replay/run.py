@@ -20,7 +20,7 @@ from shopwolf.daemon.decide import Decided, change_shop, decide, improve
 from shopwolf.daemon.drafts import StaleDraftError, commit
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
 from shopwolf.daemon.messages.events import Event, Rejection
-from shopwolf.daemon.scheduler import Arrival, Loop, Turn
+from shopwolf.daemon.scheduler import Arrival, Loop, Turn, at_leisure
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
 from shopwolf.solver.model import Budget, Problem, Solution
@@ -74,7 +74,12 @@ class Replay:
         self._log = Log(lines, shop_file, self._database, warn)
         self.repeats = repeat and origin.can_repeat(self._log, self._shop, insisted, warn)
         self.is_exact = self.repeats and origin.is_of_this_release(self._log, warn)
-        self._loop = Loop(initial(self._shop), ledger=self._ledger, search=self._search)
+        self._loop = Loop(
+            initial(self._shop),
+            ledger=self._ledger,
+            search=self._search,
+            quiet_search=None if self.repeats else at_leisure,
+        )
         self._tally = Tally()
         self._taken = 0
 
@@ -130,16 +135,17 @@ class Replay:
             return lambda _: loop.apply(lambda state: improve(state, time, search))
         if "draft" in record.fields:
             return partial(self._commit, record)
-        return partial(loop.take, now=time, search=search)
+        return partial(loop.take, now=time, search=search, past=record.fields.get("past"))
 
     def _commit(self, record: Record, arrivals: Sequence[Arrival]) -> Turn:
         """If the draft does not fit, as after an edit to the log, its events are decided anew."""
         loop, (answers, events) = self._loop, self._loop.admit(arrivals)
+        now, past = record.time, record.fields.get("past") or loop.past(events)
         try:
-            turn = loop.apply(lambda s: commit(s, events, record.fields["draft"], record.time))
+            turn = loop.apply(lambda s: commit(s, events, record.fields["draft"], now, past))
         except (StaleDraftError, LookupError, TypeError, ValueError) as error:
             self._warn(f"line {record.line}: the draft's plan cannot be taken: {error}")
-            turn = loop.apply(lambda state: decide(state, events, record.time, self._search))
+            turn = loop.apply(lambda state: decide(state, events, now, self._search, past))
         return turn._replace(receipts=answers)
 
     def _handle(

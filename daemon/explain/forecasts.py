@@ -5,10 +5,9 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import Literal
 
-from typing_extensions import TypedDict
-
 from shopwolf.config.times import MINUTE, format_time
 from shopwolf.daemon.facts import margins, variation
+from shopwolf.daemon.messages import documents
 from shopwolf.daemon.messages.documents import StepTime
 from shopwolf.daemon.state import cycles
 from shopwolf.daemon.state.experience import Experience, FirstForecast, Forecast
@@ -17,12 +16,6 @@ from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.objectives import order_finishes
-
-
-class ForecastFields(TypedDict, total=False):
-    expected_finish: str | None
-    safe_finish: str | None
-    on_time_chance: float | None
 
 
 def renewed(state: State) -> State:
@@ -98,13 +91,13 @@ def of(state: State, name: str) -> Forecast | None:
     return forecast
 
 
-def fields(state: State, name: str) -> ForecastFields:
+def fields(state: State, name: str) -> documents.Forecast:
     """An order's forecast as published. One that is over has none."""
     if state.order_state(name, state.summary.time) in ("finished", "cancelled"):
         return {}
     if (forecast := of(state, name)) is None:
-        return ForecastFields(expected_finish=None, safe_finish=None, on_time_chance=None)
-    return ForecastFields(
+        return documents.Forecast(expected_finish=None, safe_finish=None, on_time_chance=None)
+    return documents.Forecast(
         expected_finish=format_time(forecast.expected, state.shop.zone),
         safe_finish=format_time(forecast.safe, state.shop.zone),
         on_time_chance=forecast.chance,

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from shopwolf.adapters.replay import run as running
+from shopwolf.daemon import scheduler
 from shopwolf.solver.objectives import movement
 from tests.adapters.replay.logs import EVENTS, decisions, plans, run
 from tests.support.engines import order, tiny_shop
@@ -111,12 +111,13 @@ def test_received_drives_the_clock_while_due_in_counts_from_time():
 
 
 def test_an_event_that_makes_the_core_raise_is_set_aside(monkeypatch):
-    real = running.decide
+    real = scheduler.decide
 
-    def decide(state, events, now, search):
-        return 1 / 0 if "new-SO-1" in [e.id for e in events] else real(state, events, now, search)
+    def decide(state, events, *more, **named):
+        assert "new-SO-1" not in [event.id for event in events]
+        return real(state, events, *more, **named)
 
-    monkeypatch.setattr(running, "decide", decide)
+    monkeypatch.setattr(scheduler, "decide", decide)
     _, turns, warnings = run([*EVENTS[:2], EVENTS[0] | {"time": at(1), "id": "again"}])
     assert [receipt["reason"] for receipt in turns[0].receipts] == [None, None, "internal_error"]
     assert warnings[0].startswith("line 1: set aside")

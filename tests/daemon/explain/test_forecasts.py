@@ -111,7 +111,7 @@ def test_variation_is_learned_once_there_are_enough_reports():
     daemon = scheduler([{"stage": "a", "time": 2}], progress="reported")
     hours = [2 * exp(0.2 * sign) for sign in (1, -1) * 5]
     run_orders(daemon, hours[:-1])
-    assert daemon.plan["variation"] == 0
+    assert "variation" not in daemon.plan
     run_orders(daemon, hours[-1:], first=9)
     assert daemon.plan["variation"] == 0.21
     assert not daemon.plan.get("step_times")
