@@ -185,7 +185,7 @@ def as_draft(before: State, step: Decided) -> Decided:
 def revised(before: State, state: State, mode: Mode, named: Collection[str]) -> State:
     """The state as the next revision, with its figures."""
     state = pruning.trimmed(state, named)
-    summary = figures.summary(before, state)
+    summary = figures.summary(before, state, mode)
     state = replace(state, revision=before.revision + 1, mode=mode, summary=summary)
     return forecasts.renewed(state)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 
+from shopwolf.daemon.messages.documents import Mode
 from shopwolf.daemon.state.differences import differences
 from shopwolf.daemon.state.problems import order_of, problem_of
 from shopwolf.daemon.state.state import State, Summary
@@ -15,7 +16,7 @@ from shopwolf.solver.objectives import measure
 _WORK = attrgetter("batches", "entries", "release")
 
 
-def summary(before: State, state: State) -> Summary:
+def summary(before: State, state: State, mode: Mode) -> Summary:
     old, new = differences(before.plan, state.plan)
     same_hours = (before.outages, before.overtime) == (state.outages, state.overtime)
     same_shop = same_hours and before.shop is state.shop
@@ -27,16 +28,21 @@ def summary(before: State, state: State) -> Summary:
     same_work = not (old or new) and before.cycle == state.cycle
     same_work &= all(_WORK(before.orders[name]) == _WORK(state.orders[name]) for name in edited)
     touched = edited | {op.order for op in (*old, *new)} if same_shop else set(state.orders)
+    known = before.summary.bound if same_shop and same_work else 0
+    if mode == "complete" and not known:
+        known = makespan_bound(problem_of(state, ("placed",)))
     return Summary(
         time=state.time,
         objectives=_objectives(before, state, old, new),
-        bound=before.summary.bound if same_shop and same_work else _bound(state),
+        bound=known,
         late_reasons=_late_reasons(before, state, touched),
     )
 
 
-def _bound(state: State) -> int:
-    return makespan_bound(problem_of(state, ("placed",)))
+def bound(state: State) -> int:
+    """The revision's bound on the makespan. Only a complete plan stores it, as it takes time."""
+    then = replace(state, time=state.summary.time)
+    return state.summary.bound or makespan_bound(problem_of(then, ("placed",)))
 
 
 def _objectives(

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from shopwolf.config.times import HOUR, format_time
-from shopwolf.daemon.explain import forecasts
+from shopwolf.daemon.explain import figures, forecasts
 from shopwolf.daemon.facts import variation
 from shopwolf.daemon.messages.documents import (
     CycleDocument,
@@ -56,7 +56,7 @@ def plan_document(state: State) -> PlanDocument:
         time=stamp(summary.time),
         mode=state.mode,
         cycle=CycleDocument(start=stamp(cycle.start), end=stamp(cycle.end)) if cycle else None,
-        objectives=_objectives(summary.objectives, summary.bound),
+        objectives=_objectives(summary.objectives, figures.bound(state)),
         orders=[_order(state, order, stamp) for order in state.orders.values()],
         operations=[_operation(state, operation, stamp) for operation in state.operations],
         outages=[

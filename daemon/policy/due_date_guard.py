@@ -7,7 +7,7 @@ from shopwolf.daemon.state.problems import last_runs
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Problem
-from shopwolf.solver.objectives import finishes
+from shopwolf.solver.objectives import order_finishes
 
 # An order waits only if it can still end this share of its lead time before its due date.
 _KEPT_SLACK = 0.25
@@ -28,15 +28,17 @@ def _late_if_left_waiting(state: State, problem: Problem) -> list[str]:
         return []
     end = max(state.time, cycles.ending(state)[0])
     runs = last_runs(state, (ops[-1] for ops in state.plan.by_machine.values()))
+    lasting = (name for name, last in state.plan.ends.items() if last > end)
+    ending = (op for name in lasting for op in state.by_order[name])
     then = replace(
         problem,
         orders=tuple(order for order in problem.orders if order.id in due),
         now=end,
-        started=tuple(op for op in state.operations if op.end > end),
+        started=tuple(op for op in ending if op.end > end),
         planned=(),
         families={machine: run.family for machine, run in runs.items()},
         last_steps={},
         pins={},
     )
-    finish = finishes(shift.fallback(then))
+    finish = order_finishes(state.shop, then.orders, shift.fallback(then))
     return [name for name, date in due.items() if finish.get(name, 0) > date]

@@ -1,10 +1,9 @@
 """When a cycle ends, and when the daemon must act with no event arriving."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate, compress, count
-from operator import attrgetter, sub
+from operator import attrgetter
 from typing import Literal
 
 from shopwolf.config.times import HOUR
@@ -83,13 +82,19 @@ def standstills(state: State, least: int) -> Iterator[tuple[int, Operation]]:
     shop, operations = state.shop, state.operations
     if state.lost:
         operations = tuple(op for op in operations if not state.is_stuck(op))
-    busy = list(accumulate(map(_END, operations), max, initial=state.time))
-    pauses = map(sub, map(_START, operations), busy)
-    for index in compress(count(), map(least.__lt__, pauses)):
-        op, since = operations[index], busy[index]
-        hours = WorkingTime(shop.calendar_of(op.machine), shop.zone, since)
-        if hours.advance(since, least) < (op.changeover_start or op.start):
-            yield since, op
+    busy, counted = state.time, 0
+    while (index := bisect_right(operations, busy + least, key=_START)) < len(operations):
+        # Mostly the last to start shows that the shop is still busy, and the rest need no look.
+        if index and operations[index - 1].end > busy:
+            busy = operations[index - 1].end
+        elif (latest := max(map(_END, operations[counted:index]), default=0)) > busy:
+            busy, counted = latest, index
+        else:
+            op = operations[index]
+            hours = WorkingTime(shop.calendar_of(op.machine), shop.zone, busy)
+            if hours.advance(busy, least) < (op.changeover_start or op.start):
+                yield busy, op
+            busy, counted = op.end, index
 
 
 def next_wake(state: State) -> int | None:
