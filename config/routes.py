@@ -48,19 +48,21 @@ class Step(NamedTuple):
     uses: tuple[str, ...] = ()
     setup_uses: tuple[str, ...] = ()
 
+    @property
+    def needs_hours(self) -> bool:
+        """Whether it asks more of the calendars than that its machine opens at all."""
+        return bool(self.uses or self.setup_uses or not self.pause)
+
 
 class Route:
-    """Steps in the order in which they run, with look-ups by a step's name.
-
-    needs_hours: whether some step asks more of a calendar than that its machine opens at all.
-    """
+    """Steps in the order in which they run, with look-ups by a step's name."""
 
     def __init__(self, steps: Sequence[Step]) -> None:
         self.steps = tuple(steps)
         self.by_name = {step.name: step for step in steps}
         self.position = {step.name: index for index, step in enumerate(steps)}
         self.last_wait = steps[-1].wait if steps else 0
-        self.needs_hours = any(s.uses or s.setup_uses or not s.pause for s in steps)
+        self.needs_hours = any(step.needs_hours for step in steps)
         self._times: dict[int, dict[str, dict[str, int]]] = {}
 
     def times(self, pieces: int) -> dict[str, dict[str, int]]:

@@ -169,15 +169,17 @@ class Shop(Section):
         return tuple(sorted({name for name in names if name is not None}))
 
     @cached_property
-    def _longest_runs(self) -> dict[tuple[str, ...], int]:
+    def _longest_runs(self) -> dict[tuple[str, tuple[str, ...]], int]:
         return {}
 
     def longest_run(self, machine: str, resources: tuple[str, ...] = ()) -> int:
         """The longest unbroken seconds that they are there together in an ordinary week."""
-        names = self.calendar_names(machine, resources)
-        if (seconds := self._longest_runs.get(names)) is None:
-            seconds = longest_common_run(self.calendars[name] for name in names)
-            self._longest_runs[names] = seconds
+        known = self._longest_runs
+        if (seconds := known.get((machine, resources))) is None:
+            if len(known) > _REMEMBERED:
+                known.clear()
+            calendars = (self.calendars[name] for name in self.calendar_names(machine, resources))
+            seconds = known[machine, resources] = longest_common_run(calendars)
         return seconds
 
     def can_run(self, step: Step, machine: str, seconds: int) -> bool:

@@ -97,7 +97,12 @@ class WorkingTime:
 
     def between(self, start: int, end: int) -> int:
         """Open seconds from `start` to `end`."""
-        return end - start if self.always_open else self.worked(end) - self.worked(start)
+        if self.always_open or start == end:
+            return end - start
+        span = bisect_right(self._starts, start) - 1
+        if span > 0 and start < end <= self._ends[span]:
+            return end - start
+        return self.worked(end) - self.worked(start)
 
     def next_open(self, instant: int) -> int:
         """The first instant, from `instant` on, at which work can begin."""

@@ -87,8 +87,9 @@ def _open_part(
             if machine not in lost and shop.can_run(step, machine, seconds)
         }
         for step in steps
+        if lost or step.needs_hours
     }
-    return steps, times, usable
+    return steps, times, times | usable
 
 
 def _only(times: dict[str, int], machine: str | None) -> dict[str, int]:

@@ -23,7 +23,7 @@ from shopwolf.solver.model import Operation, Order, Problem
 Loss = Literal["closed", "down", "queue", "setup", "resource", "pin", "earlier", "idle", "overrun"]
 
 _NAMED_ORDERS = 5
-_OPERATIONS_WEIGHED = 60
+_OPERATIONS_WEIGHED = 40
 # A machine that stands for up to this many times the work ahead counts as kept free for that work.
 _KEPT_FREE = 2
 _START, _END = attrgetter("start"), attrgetter("end")
@@ -53,7 +53,9 @@ class Queues:
     def __init__(self, problem: Problem, operations: Sequence[Operation], since: int) -> None:
         self._problem, self._shop = problem, problem.shop
         self._working = Clocks(problem, since).of
-        self.open = Clocks(replace(problem, outages={}), since).of
+        self.open = self._working
+        if problem.outages:
+            self.open = Clocks(replace(problem, outages={}), since).of
         self._queues: dict[str, list[Operation]] = {m: [] for m in problem.shop.stage_of}
         self._orders: dict[str, list[Operation]] = defaultdict(list)
         for op in sorted(operations, key=_START):
@@ -134,7 +136,8 @@ class Queues:
             self._while_occupied(wait, places, first, free)
         wait.lost["closed"] += first - arrival
         self._while_free(wait, order, free)
-        return self._with_idle_time_explained(wait, free) if wait.lost["idle"] else wait
+        is_odd = wait.lost["idle"] or op.key in self._problem.pins
+        return self._with_idle_time_explained(wait, free) if is_odd else wait
 
     def _while_occupied(self, wait: Wait, places: range, since: int, until: int) -> None:
         """Closed hours within a queue are shared out among its causes."""
@@ -169,7 +172,9 @@ class Queues:
         work = (
             self._shop.route_of(order).times(op.quantity).get(op.step, {}).get(op.machine, worked)
         )
-        down = is_open.between(free, op.end) - working.between(free, op.end)
+        down = 0
+        if op.machine in self._problem.outages:
+            down = is_open.between(free, op.end) - working.between(free, op.end)
         begins = max(free, _begins(op))
         setup, stands = working.between(begins, op.start), 0
         if idle := working.between(free, begins):
@@ -190,7 +195,7 @@ class Queues:
         if (pin := self._problem.pins.get(op.key)) and pin.start is not None:
             lost["pin"] = lost.pop("idle") + lost.pop("queue", 0)
             return wait
-        if step is None:
+        if step is None or not lost["idle"]:
             return wait
         begins = _begins(op)
         needed = step.uses + step.setup_uses * (begins < op.start)

@@ -86,8 +86,10 @@ class Floor:
     def preparation(self, before: Slot, order: str, step: Step) -> int:
         """Seconds of changeover and set-up for this step, behind that slot."""
         last = before.op
-        seconds = self._changeover(last.machine, before.step.family or None, step.family)
-        return seconds if last.order == order and last.step == step.name else seconds + step.setup
+        seconds = step.setup if last.order != order or last.step != step.name else 0
+        if (family := before.step.family) and family != step.family:
+            seconds += self._changeover(last.machine, family, step.family)
+        return seconds
 
     def crew_clock(self, machine: str, step: Step) -> WorkingTime:
         return self.clock(machine, step.uses + step.setup_uses)

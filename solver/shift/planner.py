@@ -112,8 +112,8 @@ class Planner:
     def _keep(self, op: Operation, step: Step, work: int, queue: list[Slot]) -> bool:
         """The quick way for most of a plan: add the operation as it is, if it still fits so."""
         floor, before = self.floor, queue[-1]
-        _, _, _, stage, machine, start, end, begins, _ = op
-        seconds = floor.preparation(before, op.order, step)
+        order, _, _, stage, machine, start, end, begins, _ = op
+        seconds = floor.preparation(before, order, step)
         clock = floor.clock(machine, step.uses)
         if (
             (begins is None) == bool(seconds)

@@ -93,12 +93,12 @@ def _further_back(floor: Floor, job: Job, stays: Place, end_by: int) -> Place | 
     """A later gap for a job that was taken out. If there is one, the queue closes up behind it."""
     queue, work = floor.queues[job.machine], job.work
     last = bisect_left(queue, end_by - work, 1, key=_START)
-    gaps = [
-        at
-        for at in range(last, max(stays.position, last - _GAPS_TRIED), -1)
-        if min(end_by, queue[at].op.start if at < len(queue) else end_by) - queue[at - 1].op.end
-        >= work
-    ]
+    clock, gaps = floor.clock(job.machine, job.step.uses), []
+    for at in range(last, max(stays.position, last - _GAPS_TRIED), -1):
+        opens = queue[at - 1].op.end
+        closes = min(end_by, queue[at].begins) if at < len(queue) else end_by
+        if closes - opens >= work and clock.between(opens, closes) >= work:
+            gaps.append(at)
     follower = queue[stays.position]
     if not gaps or not (closed_up := _as_if_behind(floor, follower, queue[stays.position - 1])):
         return None
