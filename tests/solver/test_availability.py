@@ -6,15 +6,15 @@ import pytest
 
 from shopwolf.config.calendar import Calendar
 from shopwolf.config.times import DAY, HOUR
-from shopwolf.solver.availability import WorkingTime
-from shopwolf.solver.model import Outage
-from tests.support.shops import MONDAY, at
+from shopwolf.solver.availability import NEVER, Clocks, WorkingTime
+from shopwolf.solver.model import Outage, Problem
+from tests.support.shops import MONDAY, at, make_shop, shifts
 
 BERLIN = ZoneInfo("Europe/Berlin")
 
 
-def calendar(*shifts, **more):
-    listed = [{"days": days, "from": start, "to": end} for days, start, end in shifts]
+def calendar(*hours, **more):
+    listed = [{"days": days, "from": start, "to": end} for days, start, end in hours]
     return Calendar.model_validate({"shifts": listed, **more})
 
 
@@ -44,8 +44,8 @@ def test_there_is_no_horizon():
 def test_working_time_agrees_with_counting_hours(seed):
     rng = Random(seed)
     breaks = [(start, start + rng.randint(1, 30)) for start in rng.sample(range(150), 3)]
-    shifts = calendar(("mon-fri", "22:00", "06:00"), ("mon-fri", "06:00", "09:00"))
-    clock = WorkingTime(shifts, UTC, MONDAY, [Outage(at(a), at(b)) for a, b in breaks])
+    nights = calendar(("mon-fri", "22:00", "06:00"), ("mon-fri", "06:00", "09:00"))
+    clock = WorkingTime(nights, UTC, MONDAY, [Outage(at(a), at(b)) for a, b in breaks])
     open_hours = [
         hour
         for hour in range(800)
@@ -62,3 +62,29 @@ def test_working_time_agrees_with_counting_hours(seed):
         assert clock.retreat(end, work * HOUR) == first
         assert clock.between(at(start), end) == work * HOUR
         assert sum(b - a for a, b in clock.spans(at(start), end)) == work * HOUR
+
+
+def clock_with(machine, crew, **more):
+    calendars = {"own": shifts(*machine), "crew": shifts(*crew)}
+    settings = {"calendar": "own", "calendars": calendars, "resources": {"c": {"calendar": "crew"}}}
+    shop = make_shop({"cut": ["C1"]}, {}, **settings)
+    return Clocks(Problem(shop, (), MONDAY, MONDAY, **more)).of("C1", ("c",))
+
+
+def test_open_time_is_the_common_hours_and_overtime_less_outages():
+    more = {"overtime": {"C1": ((at(14), at(20)),)}, "outages": {"C1": (Outage(at(17), at(18)),)}}
+    clock = clock_with(("daily", "08:00", "16:00"), ("daily", "06:00", "14:00"), **more)
+    assert clock.spans(at(0), at(40)) == [(at(8), at(17)), (at(18), at(20)), (at(32), at(38))]
+    assert clock.next_unbroken(at(9), 8 * HOUR) == at(9)
+    assert clock.next_unbroken(at(15), 3 * HOUR) == clock.last_unbroken(at(50), 6 * HOUR) == at(32)
+    assert clock.next_unbroken(at(9), 9 * HOUR) == NEVER
+
+
+def test_without_common_hours_work_is_timed_for_never():
+    clock = clock_with(("daily", "08:00", "16:00"), ("daily", "16:00", "08:00"))
+    assert clock.next_open(MONDAY) == NEVER
+
+
+def test_days_that_touch_are_one_unbroken_span():
+    clock = clock_with(("daily", "00:00", "24:00"), ("mon-fri", "00:00", "24:00"))
+    assert clock.next_unbroken(at(1), 5 * DAY) == at(7 * 24)

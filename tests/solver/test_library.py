@@ -4,6 +4,7 @@ import pytest
 
 from shopwolf.config import InputError, parse_shop
 from shopwolf.solver import Order, solve
+from tests.support.presses import presses
 from tests.support.shops import TINY_TOML, at
 
 SHOP = parse_shop(TINY_TOML + "[solver]\neffort = 500\n")
@@ -41,3 +42,17 @@ def test_every_bad_order_is_named_with_its_cause():
         "order c: due and release must be whole seconds since the epoch",
         "order c: priority -1 is not a finite number of 0 or more",
     )
+
+
+def test_an_order_may_bring_its_route_as_plain_steps():
+    route = [{"stage": "polish", "time": 1}, {"stage": "cut", "times": {"C2": "30m"}}]
+    plan = solve(SHOP, [Order("a", "one-off", (2,), route=route)], at(0))
+    assert [(op.machine, op.end) for op in plan.operations] == [("P1", at(2)), ("C2", at(3))]
+
+
+def test_a_route_that_is_wrong_or_can_never_run_is_named():
+    with pytest.raises(InputError, match=r"order a: route\[1\].stage: there is no stage 'paint'"):
+        solve(SHOP, [Order("a", "A", (1,), route=[{"stage": "paint", "time": 1}])], at(0))
+    shop = presses({"time": 1, "pause": False}, calendar="days")
+    with pytest.raises(InputError, match="order a: step press takes 9 h and cannot pause"):
+        solve(shop, [Order("a", "A", (9,))], at(0))

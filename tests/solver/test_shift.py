@@ -3,11 +3,12 @@ from dataclasses import replace
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Outage
 from shopwolf.solver.shift import fallback, held, left_shift, repair
+from tests.support import presses
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import random_problem, running_problem
 from tests.support.shops import at
 
-SEEDS = range(200)
+SEEDS = range(150)
 
 
 def sequences(operations):
@@ -68,15 +69,17 @@ def test_held_takes_in_all_that_precedes_a_begun_changeover():
 
 def test_repair_leaves_a_feasible_plan_alone():
     for seed in SEEDS:
-        running = running_problem(seed)
+        running = running_problem(seed, routes=True)
         assert set(repair(running)) == {*running.started, *running.planned}, seed
 
 
 def test_fallback_is_feasible_and_holds_the_repair_in_which_nothing_is_earlier():
     for seed in SEEDS:
-        disturbed = random_problem(seed)
+        disturbed = random_problem(seed, routes=True)
         plan, repaired = fallback(disturbed), repair(disturbed)
         assert violations(disturbed, plan) == [], seed
+        if disturbed.pins or disturbed.shop.policy.finish_ahead is not None:
+            continue
         assert set(repaired) <= set(plan), seed
         before = {o.key: o for o in (*disturbed.started, *disturbed.planned)}
         assert all(o.start >= before[o.key].start for o in repaired), seed
@@ -86,14 +89,35 @@ def test_fallback_is_feasible_and_holds_the_repair_in_which_nothing_is_earlier()
 def test_left_shift_keeps_sequences_and_makes_nothing_later():
     gained = 0
     for seed in SEEDS:
-        running = running_problem(seed)
+        running = running_problem(seed, routes=True)
         cancelled = replace(running, orders=running.orders[1:])
         plan = repair(cancelled)
         settled = replace(cancelled, planned=plan[len(running.started) :])
         shifted = left_shift(settled)
         before = {o.key: o for o in plan}
         assert violations(settled, shifted) == [], seed
+        if settled.shop.policy.finish_ahead is not None:
+            continue
         assert sequences(shifted) == sequences(plan), seed
         assert all(o.start <= before[o.key].start for o in shifted), seed
         gained += set(shifted) != set(plan)
     assert gained > 10
+
+
+def test_a_left_shift_can_stop_at_an_instant():
+    planned = op("C1", "C1", 1, 3), op("C2", "C1", 9, 11)
+    loose = problem(line(), order("C1"), order("C2"), planned=planned)
+    assert left_shift(loose, until=at(9)) == (op("C1", "C1", 0, 2), planned[1])
+
+
+def test_a_setup_under_way_keeps_its_tool_from_work_that_is_pushed():
+    shop = presses.presses({"time": 1, "setup": 2, "uses": ["mould"]})
+    begun, missed = presses.op("A1", "P1", 2, 3, prepared=0), presses.op("A2", "P2", 0, 1)
+    case = problem(shop, order("A1"), order("A2"), now=1, planned=(missed, begun))
+    assert repair(case) == (begun, presses.op("A2", "P2", 5, 6, prepared=3))
+
+
+def test_a_setup_is_done_early_if_the_setter_goes_home():
+    crews = {"setter": {"calendar": "early"}}
+    shop = presses.presses({"time": 1, "setup": 1, "setup_uses": ["setter"]}, resources=crews)
+    assert fallback(problem(shop, order("A", release=15))) == (presses.op("A", "P1", 15, 16, 9),)

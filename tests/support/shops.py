@@ -42,3 +42,18 @@ def make_shop(stages, products, **more):
             **more,
         }
     )
+
+
+def routed_shop(stages, routes, **more):
+    """A shop in hours from {stage: [machines]} and {product: [steps] or the product's table}."""
+    products = {
+        name: {"route": one} if isinstance(one, list) else one for name, one in routes.items()
+    }
+    layout = [{"name": name, "machines": machines} for name, machines in stages.items()]
+    shop = {"name": "test", "time_unit": "hours", "stages": layout, "products": products}
+    return Shop.model_validate(shop | more)
+
+
+def shifts(days, start, end):
+    """A calendar with one shift."""
+    return {"shifts": [{"days": days, "from": start, "to": end}]}
