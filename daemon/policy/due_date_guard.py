@@ -8,6 +8,7 @@ from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Problem
 from shopwolf.solver.objectives import order_finishes
+from shopwolf.solver.remaining import open_batches
 
 # An order waits only if it can still end this share of its lead time before its due date.
 _KEPT_SLACK = 0.25
@@ -40,5 +41,7 @@ def _late_if_left_waiting(state: State, problem: Problem) -> list[str]:
         last_steps={},
         pins={},
     )
+    if stranded := [b.order.id for b in open_batches(then) if not all(b.usable.values())]:
+        return list(dict.fromkeys(stranded))
     finish = order_finishes(state.shop, then.orders, shift.fallback(then))
     return [name for name, date in due.items() if finish.get(name, 0) > date]

@@ -15,10 +15,10 @@ from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
 from shopwolf.solver.model import Operation, Problem
 
-# The first window's operations, for each machine and at least. Each next one is larger.
+# The first window's operations, for each machine and at least. The second is larger.
 OPERATIONS_PER_MACHINE = 8
 LEAST_OPERATIONS = 120
-_GROWTH = 6
+_GROWTH, _TRIES = 6, 2
 _START = attrgetter("start")
 
 
@@ -36,7 +36,9 @@ def retimed_nearby(before: State, state: State, pull_forward: bool) -> Retimed |
     A left shift pulls the first half of the window. The gap behind that takes up later overruns.
     """
     size = max(LEAST_OPERATIONS, OPERATIONS_PER_MACHINE * len(state.shop.stage_of))
-    while 3 * size <= len(state.planned):
+    for _ in range(_TRIES):
+        if 3 * size > len(state.planned):
+            break
         inside = state.planned[:size]
         problem = _cut_down(state, inside)
         if any(pin.start is not None for pin in problem.pins.values()):

@@ -119,3 +119,9 @@ def test_a_retraction_brings_the_plan_back(mistake):
 )
 def test_a_decision_starts_with_what_happened(event, why):
     assert line().send(4 + 2 / 3, event)["why"].startswith(why)
+
+
+def test_an_order_does_not_wait_for_a_machine_that_will_be_gone():
+    shop = line()
+    shop.send(1, down("P", **{"from": when(15)}))
+    assert shop.send(2, insert("d", "A", due=when(9000)))["rule"] == "due_date_guard"

@@ -24,7 +24,6 @@ def windows(monkeypatch):
 
     monkeypatch.setattr(window, "LEAST_OPERATIONS", 8)
     monkeypatch.setattr(window, "OPERATIONS_PER_MACHINE", 0)
-    monkeypatch.setattr(window, "_GROWTH", 2)
     monkeypatch.setattr(repair, "retimed_nearby", spy)
     return found
 
