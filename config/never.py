@@ -1,7 +1,8 @@
-"""What a well-formed shop states that could never happen: steps without hours, idle rules."""
+"""What a well-formed shop states that could never happen: steps without hours, and the like."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from shopwolf.config.mistakes import Mistake
 from shopwolf.config.routes import Step
@@ -15,6 +16,19 @@ def what_never_happens(shop: Shop) -> Iterator[Mistake]:
             if reason := never_runs(shop, step, route.times(1)[step.name]):
                 yield Mistake(("products", name, "route", index), reason)
     yield from _idle_rules(shop)
+    if shop.solver.profile == "paper" and (beyond := next(_beyond_a_flow_shop(shop), None)):
+        cause = f'"paper" plans flow shops without tools or crews, but {beyond}; use "tuned"'
+        yield Mistake(("solver", "profile"), cause)
+
+
+def _beyond_a_flow_shop(shop: Shop) -> Iterator[str]:
+    place = {stage.name: index for index, stage in enumerate(shop.stages)}
+    for name, route in shop.routes.items():
+        for step in route.steps:
+            yield from (f"product {name} needs {one}" for one in step.uses + step.setup_uses)
+        for before, after in pairwise(step.stage.name for step in route.steps):
+            if place[after] <= place[before]:
+                yield f"product {name} goes from {before} back to {after}"
 
 
 def never_runs(shop: Shop, step: Step, times: dict[str, int]) -> str | None:

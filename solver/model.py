@@ -90,8 +90,7 @@ class Problem:
     replan:    whether there is a previous plan, so that f3 counts.
     last_steps: the order and step of that operation, which spare the next batch its set-up.
     overtime:  spans in which a machine, and every resource that it needs, is there off shift.
-    pins:      of open operations. One with a start is in `planned`, as are its batch's earlier
-               steps, and no search moves any of them.
+    pins:      of open operations. One with a start is in `planned`, and only facts move it.
     other_uses: the resources that running operations of other orders hold.
     spread:    by order, the standard deviation of its real finish in seconds. The search counts
                the tardiness that is then to be expected.

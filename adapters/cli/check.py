@@ -19,9 +19,10 @@ def command(
     from shopwolf.adapters.plans.checking import plan_violations
 
     model = load_shop(shop).shop
+    resources = f", resources: {len(model.resources)}" if model.resources else ""
     print(
         f"{shop}: valid (stages: {len(model.stages)}, machines: {len(model.stage_of)}, "
-        f"products: {len(model.products)})"
+        f"products: {len(model.products)}{resources})"
     )
     if plan is None:
         return

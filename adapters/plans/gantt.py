@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from html import escape
 from statistics import median
 
-from shopwolf.adapters.plans.timeline import closed_hours, instant, plan_span
+from shopwolf.adapters.plans.timeline import closed_hours, instant, overtime_of, plan_span
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY, HOUR
 from shopwolf.daemon.messages.documents import OperationDocument, PlanDocument
@@ -136,11 +136,12 @@ def _bars(plan: PlanDocument, sheet: _Sheet) -> Iterator[tuple[str, str]]:
     """Each operation's shapes and its label. Operations count from 1 along their batch's route."""
     colours = {order["order"]: _colour(index) for index, order in enumerate(plan["orders"])}
     visits: Counter[tuple[str, int]] = Counter()
-    for op in sorted(plan["operations"], key=lambda op: sheet.lanes[op["machine"]]):
+    for op in sorted(plan["operations"], key=lambda op: instant(op["start"])):
         visits[op["order"], op["batch"]] += 1
         label = f"{op['order']}-{op['batch']}-{visits[op['order'], op['batch']]}"
         machine, start, end = op["machine"], instant(op["start"]), instant(op["end"])
-        hint = f"{label}: {op['quantity']} pieces on {machine}, {op['start']} to {op['end']}"
+        where = f"at {op['step']} on {machine}" if "step" in op else f"on {machine}"
+        hint = f"{label}: {op['quantity']} pieces {where}, {op['start']} to {op['end']}"
         bar = (
             f'<rect {sheet.box("operation", machine, start, end, 4)} rx="3" '
             f'fill="{colours[op["order"]]}"><title>{_safe(hint)}</title></rect>'
@@ -184,7 +185,8 @@ def _lateness(plan: PlanDocument, sheet: _Sheet) -> Iterator[str]:
 
 def _pauses(plan: PlanDocument, shop: Shop, sheet: _Sheet) -> Iterator[str]:
     """Drawn over the bars, which shows where an operation waits."""
-    for (start, end), machines in closed_hours(shop, sheet.start, sheet.end).items():
+    closed = closed_hours(shop, sheet.start, sheet.end, overtime_of(plan))
+    for (start, end), machines in closed.items():
         for machine in machines:
             yield f"<rect {sheet.box('closed', machine, start, end)}/>"
     for outage in plan.get("outages", []):
@@ -200,5 +202,5 @@ def _legend(sheet: _Sheet) -> Iterator[str]:
         x = sheet.left + 110 * index
         height = 4 if kind == "late" else 12
         yield f'<path class="{kind}" d="M{x:.1f} {y + 12}h20v-{height}h-20z"/>'
-        yield _text("quiet", x + 26, y + 10, kind)
+        yield _text("quiet", x + 26, y + 10, "set-up" if kind == "changeover" else kind)
     yield _text("quiet", sheet.left + 440, y + 10, "Labels read order-batch-operation.")

@@ -12,25 +12,38 @@ _RIGHT_ALIGNED = ("Quantity", "Late")
 
 
 def summarise(plan: PlanDocument) -> str:
-    """The figures, the orders by their finish, and why any is late. Late ones are listed first."""
-    urgent = sorted(plan["orders"], key=lambda o: (-o["late_hours"], o["finish"] or ""))
+    """The figures, the orders by finish, and why any is blocked or late. Those come first."""
+    urgent = sorted(
+        plan["orders"], key=lambda o: (o["state"] != "blocked", -o["late_hours"], o["finish"] or "")
+    )
     listed = urgent[:_LISTED_ORDERS]
     lines = [*_figures(plan), "", *_columns([_HEADER, *map(_row, listed)])]
     if more := len(urgent) - len(listed):
         lines.append(f"and {more} more, which --out writes")
-    if reasons := [
-        f"{o['order']}: {o['late_reason']['why']}" for o in listed if "late_reason" in o
-    ]:
+    if reasons := [f"{order['order']}: {why}" for order in listed if (why := _reason(order))]:
         lines += ["", *reasons]
     return "\n".join(lines)
+
+
+def _reason(order: OrderDocument) -> str | None:
+    if "late_reason" in order:
+        return order["late_reason"]["why"]
+    if order["state"] in ("blocked", "held"):
+        cause = order.get("blocked_reason") or order.get("hold_reason")
+        return cause and f"It is {order['state']}: {cause.rstrip('.')}."
+    return None
 
 
 def describe_quote(quote: Quote) -> str:
     lines = [f"As of {_clock(quote['time'])}, revision {quote['revision']}"]
     lines.append(f"With nothing moved: {_promise(quote['without_moving'])}")
-    if earliest := quote.get("earliest"):
-        victims = ", ".join(earliest["makes_late"]) or "no other order"
-        lines.append(f"At the earliest:    {_promise(earliest)}; makes {victims} late")
+    for title, promise in (
+        ("By its due date:", quote.get("on_time")),
+        ("At the earliest:", quote.get("earliest")),
+    ):
+        if promise:
+            victims = ", ".join(promise["makes_late"]) or "no other order"
+            lines.append(f"{title:<20}{_promise(promise)}; makes {victims} late")
     return "\n".join(lines)
 
 
@@ -44,6 +57,8 @@ def _figures(plan: PlanDocument) -> list[str]:
         f"Makespan            {objectives['makespan_hours']:.2f} h "
         f"(no plan can take under {objectives['makespan_bound_hours']:.2f} h)",
     ]
+    if setups := sum(op["changeover_start"] is not None for op in plan["operations"]):
+        lines.append(f"Set-ups             {setups}, changeovers included")
     if dated:
         lines += [
             f"Tardiness           {objectives['tardiness_hours']:.2f} h ({late} of {dated} late)",
@@ -76,9 +91,11 @@ def _columns(rows: list[tuple[str, ...]]) -> list[str]:
 
 def _promise(promise: Promise) -> str:
     if promise["finish"] is None:
-        return "no date, as a machine that it needs is down until further notice"
+        return "no date, as a machine that it needs is down until further notice or lacks the hours"
     late = f", {promise['late_hours']:.2f} h late" if promise["late_hours"] else ""
-    return f"done {_clock(promise['finish'])}{late}"
+    safe = _clock(promise.get("safe_finish") or promise["finish"])
+    margin = f" (nine times in ten by {safe})" if safe > _clock(promise["finish"]) else ""
+    return f"done {_clock(promise['finish'])}{late}{margin}"
 
 
 def _clock(instant: str) -> str:

@@ -1,11 +1,12 @@
 """What a chart of a plan needs beside the plan: its span, and when the machines are closed."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY
 from shopwolf.daemon.messages.documents import PlanDocument
-from shopwolf.solver.availability import WorkingTime
+from shopwolf.solver.availability import WorkingTime, machine_clocks
 
 Span = tuple[int, int]
 
@@ -29,15 +30,24 @@ def plan_span(plan: PlanDocument) -> Span:
     )
 
 
-def closed_hours(shop: Shop, start: int, end: int) -> dict[Span, list[str]]:
-    """Every span in which a calendar is closed, with the machines that follow that calendar."""
+def overtime_of(plan: PlanDocument) -> dict[str, tuple[Span, ...]]:
+    spans: dict[str, tuple[Span, ...]] = {}
+    for extra in plan.get("overtime", []):
+        span = instant(extra["start"]), instant(extra["end"])
+        spans[extra["machine"]] = (*spans.get(extra["machine"], ()), span)
+    return spans
+
+
+def closed_hours(
+    shop: Shop, start: int, end: int, overtime: Mapping[str, tuple[Span, ...]] | None = None
+) -> dict[Span, list[str]]:
+    """Every span in which machines are off shift, with those machines."""
     end = min(end, start + LONGEST_SHADED)
-    by_calendar: dict[int, list[str]] = {}
-    for machine in shop.stage_of:
-        by_calendar.setdefault(id(shop.calendar_of(machine)), []).append(machine)
+    alike: dict[WorkingTime, list[str]] = {}
+    for machine, working in machine_clocks(shop, start, {}, overtime).items():
+        alike.setdefault(working, []).append(machine)
     closed: dict[Span, list[str]] = {}
-    for machines in by_calendar.values():
-        working = WorkingTime(shop.calendar_of(machines[0]), shop.zone, start)
+    for working, machines in alike.items():
         edges = [start, *(edge for span in working.spans(start, end) for edge in span), end]
         for closes, opens in zip(edges[::2], edges[1::2], strict=True):
             if closes < opens:

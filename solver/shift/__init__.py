@@ -9,15 +9,15 @@ plan, started operations included.
 from collections.abc import Sequence
 
 from shopwolf.solver.availability import FOREVER
-from shopwolf.solver.model import Key, Operation, Problem
+from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.remaining import OpenBatch
 from shopwolf.solver.shift.floor import Floor
-from shopwolf.solver.shift.holding import held, held_alone
+from shopwolf.solver.shift.holding import held
 from shopwolf.solver.shift.pins import pin_obstacle, reservations, retimed
 from shopwolf.solver.shift.planner import Planner, batches_of
 from shopwolf.solver.shift.sliding import pull_forward, put_off
 
-__all__ = ["fallback", "held", "held_alone", "just_in_time", "left_shift", "pin_obstacle", "repair"]
+__all__ = ["fallback", "held", "just_in_time", "left_shift", "pin_obstacle", "repair"]
 
 
 def repair(problem: Problem) -> tuple[Operation, ...]:
@@ -50,7 +50,7 @@ def fallback(problem: Problem) -> tuple[Operation, ...]:
 def just_in_time(problem: Problem, operations: Sequence[Operation]) -> tuple[Operation, ...]:
     """A feasible whole plan with its work as late as `finish_ahead` allows; unchanged without it.
 
-    Held work stays, as does that of an order with no due date or with no time to spare.
+    Held and reserved work stays, as does that of an order with no due date or no time to spare.
     """
     if problem.shop.policy.finish_ahead is None:
         return tuple(operations)
@@ -68,7 +68,7 @@ def _pull_forward(planner: Planner, until: int) -> None:
 def _in_time(planner: Planner) -> tuple[Operation, ...]:
     problem = planner.floor.problem
     if problem.shop.policy.finish_ahead is not None:
-        fixed: set[Key] = {op.key for op in held(problem)}
+        fixed = {op.key for op in held(problem)}
         put_off(planner.floor, planner.batches, fixed | reservations(problem, planner.batches))
     return planner.floor.plan()
 

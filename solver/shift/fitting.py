@@ -103,12 +103,12 @@ def latest(floor: Floor, job: Job, before: Slot, not_before: int, end_by: int) -
     return None
 
 
-def prepared_behind(floor: Floor, slot: Slot, before: Slot, at_least: int = 0) -> Slot | None:
+def prepared_behind(floor: Floor, slot: Slot, before: Slot) -> Slot | None:
     """An unbooked slot, prepared anew behind another, if that can be done before its start."""
     op, step, _ = slot
     if (free := max(before.op.end, floor.now)) > op.start:
         return None
-    seconds = max(at_least, floor.preparation(before, op.order, step))
+    seconds = floor.preparation(before, op.order, step)
     begins = _last_preparation(floor, op.machine, step, seconds, free, op.start)
     if seconds and (begins is None or floor.bookings.first_full(step.uses, begins, op.end)):
         return None

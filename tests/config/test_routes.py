@@ -28,6 +28,7 @@ def rule(**keys):
 
 
 RED = 'stage = "polish", time = 1, family = "red"'
+PAPER = '[solver]\nprofile = "paper"'
 MISTAKES = [
     (routed(), "products.R.route: has no steps"),
     (routed('stage = "cutt", time = 1'), "route[1].stage: there is no stage 'cutt'; did you mean"),
@@ -49,6 +50,8 @@ MISTAKES = [
     (routed(RED, more=rule(at="cut", to="red", time=1)), "no step at cut has the family 'red'"),
     (routed(RED, more=rule(at="polish", to="R", time=1)), "no step at polish has the family 'R'"),
     (SHOP + rule(at="cut", from_="A", to="A", time=1), "give the step a `setup` instead"),
+    (routed(RED, 'stage = "cut", time = 1', more=PAPER), "R goes from polish back to cut"),
+    (routed('stage = "cut", time = 1, uses = ["jig"]', more=PAPER), "product R needs jig"),
     (SHOP + "[products.R]\nbatch_size = 1", "is required, or else a `route`"),
     (SHOP + '[products.R.route]\nstage = "cut"', "each under [[products.R.route]]"),
     (SHOP + '[resources.crew]\ncalendar = "day"', "there is no calendar 'day'"),

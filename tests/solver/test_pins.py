@@ -4,7 +4,7 @@ import pytest
 
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Outage, Pin
-from shopwolf.solver.shift import fallback, held, held_alone, left_shift, pin_obstacle, repair
+from shopwolf.solver.shift import fallback, left_shift, pin_obstacle, repair
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import random_problem
 from tests.support.shops import at
@@ -50,28 +50,17 @@ def test_a_breakdown_pushes_a_pin_which_returns_when_the_machine_does():
     assert repair(replace(case, planned=pushed)) == planned
 
 
-def test_a_reservation_holds_its_earlier_steps_but_not_its_machines_queue():
-    reserved = op("A", "C1", 2, 4), op("A", "P1", 10, 11)
-    case = pinned(line(), "AC", (op("C", "C1", 0, 2), *reserved), POLISH, "P1", 10)
-    assert held(case) == reserved
-
-
-def test_held_alone_keeps_time_for_a_changeover_from_any_open_work():
-    shop = line(changeovers=[changeover("C", "A", 3)])
-    case = pinned(shop, "AC", (op("A", "C1", 50, 52),), CUT, "C1", 50)
-    assert held_alone(case) == {op("A", "C1", 50, 52, changeover=47): 3 * 3600}
-
-
-def test_what_is_held_alone_is_feasible_alone():
-    reserved = 0
-    for seed in range(150):
+def test_a_pin_that_can_hold_does_in_every_retiming():
+    holding = 0
+    for seed in range(200):
         case = random_problem(seed, routes=True)
-        case = replace(case, planned=fallback(case)[len(case.started) :])
-        kept = held_alone(case)
-        assert violations(case, [*case.started, *kept], whole=False) == [], seed
-        assert {o.key for o in kept} >= {o.key for o in held(case)}, seed
-        reserved += any(pin.start for pin in case.pins.values())
-    assert reserved > 15
+        for key, pin in case.pins.items() if len(case.pins) == 1 else ():
+            others = replace(case, planned=tuple(o for o in case.planned if o.key != key))
+            if pin.start and not pin_obstacle(others, key, pin):
+                holding += 1
+                for retime in (repair, left_shift, fallback):
+                    assert {o.key: (o.machine, o.start) for o in retime(case)}[key] == pin, seed
+    assert holding > 10
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,10 @@
 """Small shops whose right plan is known, planned without a search and with one. Monday, 08:00."""
 
+from pathlib import Path
+
 import pytest
 
+from shopwolf.config import parse_shop
 from shopwolf.config.times import HOUR
 from shopwolf.solver import Order, solve
 from shopwolf.solver.bound import makespan_bound
@@ -9,6 +12,7 @@ from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Problem
 from shopwolf.solver.objectives import measure
 from shopwolf.solver.shift import fallback
+from tests.docs.pages import blocks
 from tests.support.presses import presses
 from tests.support.shops import at
 
@@ -91,3 +95,12 @@ def test_the_last_wait_counts_in_the_finish_but_not_in_the_makespan():
     shop, order = presses({"time": 1, "wait": 5}), Order("a", "A", (1,), due=at(10))
     objectives = measure(Problem(shop, (order,), at(8), at(8)), by_fallback(shop, [order]))
     assert (objectives.makespan, objectives.tardiness) == (1, 4)
+
+
+def test_the_manuals_routes_make_one_shop_that_plans_as_it_says():
+    page = Path(__file__).parents[2] / "docs" / "routes.md"
+    shop = parse_shop("\n".join(blocks(page, "toml"))).shop
+    bushes = by_fallback(shop, [Order(name, "bush", (10,)) for name in "ab"])
+    assert bushes[-1].end == at(11.5)
+    (load,) = by_fallback(shop, [Order("a", "red-panel", (50,), release=at(FRIDAY + 15))])
+    assert load.start == at(7 * 24 + 8)

@@ -118,3 +118,35 @@ def test_work_that_has_left_the_plan_may_have_changed_the_family():
 def test_what_is_no_plan_is_bad_input(document, message):
     with pytest.raises(InputError, match=message):
         plan_violations(SHOP, document, "p.json")
+
+
+def test_scrap_lowers_the_pieces_of_later_steps_and_must_add_up():
+    scrapped = changed("operations", 0, quantity=3, reported=True, scrap=2)
+    assert plan_violations(SHOP, changed("orders", 0, scrapped, quantity=3, short=2)) == []
+    found = plan_violations(SHOP, changed("orders", 0, scrapped, quantity=3))
+    assert found == ["order a: its batches hold 1 pieces, not 3"]
+
+
+def test_only_a_listed_entry_or_completion_excuses_missing_steps():
+    entered = changed("orders", 0, without(0), entries=[{"batch": 1, "step": "polish"}])
+    assert plan_violations(SHOP, entered) == []
+    assert plan_violations(SHOP, changed("orders", 0, without(1), completed=True)) == []
+    reported = changed(
+        "orders", 0, changed("operations", 0, without(1), reported=True), state="running"
+    )
+    assert plan_violations(SHOP, reported) == ["order a batch 1 at polish: is missing"]
+
+
+def test_an_orders_own_route_is_the_one_that_counts():
+    own = changed("orders", 1, product="Z", route=[{"stage": "cut", "step": "10", "time": "2h"}])
+    assert plan_violations(SHOP, changed("operations", 2, own, step="10")) == []
+    assert "order 7 batch 1 at 10: is missing" in plan_violations(SHOP, own)
+    wrong = changed("orders", 1, route=[{"stage": "weld", "time": 1}])
+    assert "there is no stage 'weld'" in plan_violations(SHOP, wrong)[0]
+
+
+def test_listed_overtime_opens_a_machine():
+    days = line(changeovers=[changeover("A", "C", 1)], calendar="days")
+    nights = [{"machine": name, "start": stamp(0), "end": stamp(5)} for name in ("C1", "P1")]
+    assert "is closed" in plan_violations(days, PLAN)[0]
+    assert plan_violations(days, {**PLAN, "overtime": nights}) == []

@@ -26,7 +26,7 @@ def operation(order, batch, machine, start, end, changeover=None):
     return {"order": order, "batch": batch, "quantity": 1, "machine": machine, **times}
 
 
-def draw(*operations, outages=(), due=None):
+def draw(*operations, outages=(), due=None, overtime=()):
     plan = {
         "time": stamp(0),
         "objectives": {"makespan_hours": 10, "tardiness_hours": 0},
@@ -35,6 +35,7 @@ def draw(*operations, outages=(), due=None):
         ],
         "operations": operations,
         "outages": outages,
+        "overtime": overtime,
     }
     return ElementTree.fromstring(render_svg(plan, SHOP))
 
@@ -96,3 +97,18 @@ def test_closed_hours_follow_a_clock_change():
     assert closed_hours(shop, noon, noon + 24 * HOUR) == {
         (closes, closes + 7 * HOUR): ["C1", "P1", "K1"]
     }
+
+
+def test_labels_count_along_the_route_when_it_runs_against_the_lanes():
+    chart = draw(operation("a", 1, "K1", 0, 1), operation("a", 1, "C1", 1, 2))
+    hints = [node.text for node in chart.findall("{*}rect/{*}title")]
+    assert [hint.partition(",")[0] for hint in hints] == [
+        "a-1-1: 1 pieces on K1",
+        "a-1-2: 1 pieces on C1",
+    ]
+
+
+def test_overtime_is_not_shaded_as_closed():
+    long, extra = operation("a", 1, "C1", 0, 8), {"start": stamp(4), "end": stamp(8)}
+    assert len(boxes(draw(long), "closed")) == 1
+    assert boxes(draw(long, overtime=[{"machine": "C1", **extra}]), "closed") == []
