@@ -141,5 +141,5 @@ def _promise(plan: State, calm: State, name: str) -> Promise:
         makes_late=[other for other in others if plan.lateness(other) and not was[other]],
         added_late_hours=hours(sum(max(0, plan.lateness(other) - was[other]) for other in others)),
     )
-    promise.update(forecasts.fields(plan, name))  # type: ignore[typeddict-item]
+    promise.update(forecasts.fields(plan, name))
     return promise

@@ -101,7 +101,7 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
         priority=order.priority,
         short=order.short,
     )
-    document.update(forecasts.fields(state, order.id))  # type: ignore[typeddict-item]
+    document.update(forecasts.fields(state, order.id))
     if order.label is not None:
         document["label"] = order.label
     if order.customer is not None:

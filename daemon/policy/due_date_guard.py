@@ -1,12 +1,14 @@
 """The due date guard: doing nothing stands only while it is harmless."""
 
 from dataclasses import replace
+from itertools import islice
+from operator import attrgetter
 
 from shopwolf.daemon.state import cycles
-from shopwolf.daemon.state.problems import last_runs
+from shopwolf.daemon.state.problems import last_families, order_of
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
-from shopwolf.solver.model import Problem
+from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.objectives import order_finishes
 from shopwolf.solver.remaining import open_batches
 
@@ -14,34 +16,42 @@ from shopwolf.solver.remaining import open_batches
 _KEPT_SLACK = 0.25
 
 
-def endangered(state: State, problem: Problem) -> list[str]:
+def endangered(state: State) -> list[str]:
     """Expedited orders whose date the plan misses, and waiting ones that would lose their slack."""
     expedited = (name for name, one in state.pending.items() if one.kind == "expedited")
     missed = [name for name in expedited if state.lateness(name)]
-    return missed + _late_if_left_waiting(state, problem)
-
-
-def _late_if_left_waiting(state: State, problem: Problem) -> list[str]:
-    """Try the waiting orders at the cycle's end, by due date, behind what is still planned then."""
-    untouched = (order for order in state.waiting if not state.by_order[order.id])
+    untouched = [order for order in state.waiting if not state.by_order[order.id]]
     due = {o.id: o.due - _KEPT_SLACK * max(0, o.due - o.arrival) for o in untouched if o.due}
     if not due:
+        return missed
+    finish = order_finishes(state.shop, map(order_of, untouched), behind_the_plan(state))
+    return missed + [name for name in due if name not in finish or finish[name] > due[name]]
+
+
+def behind_the_plan(state: State) -> list[Operation]:
+    """Where the waiting orders would go at the cycle's end: by due date, behind the released work.
+
+    One is left out if a machine that it needs will be gone by then.
+    """
+    if not state.waiting:
         return []
-    end = max(state.time, cycles.ending(state)[0])
-    runs = last_runs(state, (ops[-1] for ops in state.plan.by_machine.values()))
-    lasting = (name for name, last in state.plan.ends.items() if last > end)
-    ending = (op for name in lasting for op in state.by_order[name])
-    then = replace(
-        problem,
-        orders=tuple(order for order in problem.orders if order.id in due),
-        now=end,
-        started=tuple(op for op in ending if op.end > end),
-        planned=(),
-        families={machine: run.family for machine, run in runs.items()},
-        last_steps={},
-        pins={},
+    now = max(state.time, cycles.ending(state)[0])
+    lasts: set[Operation] = set()
+    for queue in state.plan.by_machine.values():
+        released = (op for op in reversed(queue) if (state.orders[op.order].release or 0) <= now)
+        lasts.update(islice(released, 1))
+    own = {op for order in state.waiting for op in state.by_order[order.id]}
+    problem = Problem(
+        state.shop,
+        tuple(map(order_of, state.waiting)),
+        now,
+        now,
+        started=tuple(sorted(lasts | own)),
+        families=last_families(state, lasts),
+        outages=state.outages,
+        overtime=state.overtime,
     )
-    if stranded := [b.order.id for b in open_batches(then) if not all(b.usable.values())]:
-        return list(dict.fromkeys(stranded))
-    finish = order_finishes(state.shop, then.orders, shift.fallback(then))
-    return [name for name, date in due.items() if finish.get(name, 0) > date]
+    stranded = {one.order.id for one in open_batches(problem) if not all(one.usable.values())}
+    orders = tuple(order for order in problem.orders if order.id not in stranded)
+    operations = shift.fallback(replace(problem, orders=orders))
+    return sorted(operations[len(problem.started) :], key=attrgetter("start"))

@@ -231,7 +231,7 @@ class Situation:
         """Under `guarded`, the orders that doing nothing would make late."""
         if self.policy != "guarded" or not self.to_place:
             return []
-        return due_date_guard.endangered(self.repair.state, self.repair.problem)
+        return due_date_guard.endangered(self.repair.state)
 
 
 def _down_until(outages: Sequence[Outage], now: int) -> float:
