@@ -40,7 +40,7 @@ def write(step: Decided, ledger: Ledger) -> None:
             subjects[key].append(note.subject)
     number = _write_plan_change(step, step.before, events, ledger)
     for key, its in subjects.items():
-        ledger.put(history.subjects_key(key), json.dumps([number, its]))
+        ledger.put(history.subjects_key(key), json.dumps([number, its, len(events) == 1]))
 
 
 def retracted_insertions(step: Decided) -> list[str]:
@@ -97,9 +97,10 @@ def _change_key(number: int) -> str:
     return f"plan-change:{number % _PLAN_CHANGES}"
 
 
-def _entry(key: str, ledger: Ledger) -> tuple[int | None, list[str]]:
-    number, subjects = json.loads(ledger.get(history.subjects_key(key)) or "[null, []]")
-    return number, subjects
+def _entry(key: str, ledger: Ledger) -> tuple[int | None, list[str], bool]:
+    """An event's change to the plan, its subjects, and whether it had its step to itself."""
+    number, subjects, alone = json.loads(ledger.get(history.subjects_key(key)) or "[null, [], 0]")
+    return number, subjects, alone
 
 
 def past(events: Sequence[Event], ledger: Ledger, state: State) -> dict[str, str]:
@@ -108,10 +109,10 @@ def past(events: Sequence[Event], ledger: Ledger, state: State) -> dict[str, str
     orders = [event.order for event in events if isinstance(event, OneOperationEvent)]
     targets: dict[str, set[str]] = {}
     for key in (target_key(event) for event in events if isinstance(event, EventRetracted)):
-        number, subjects = _entry(key, ledger)
+        number, subjects, alone = _entry(key, ledger)
         if subjects:
             found[history.subjects_key(key)] = json.dumps(subjects)
-        if number is not None and (change := _plan_change(number, ledger)):
+        if number is not None and (change := _plan_change(number, alone, ledger)):
             found[history.plan_key(key)] = change
         for subject in subjects:
             targets.setdefault(subject, set()).add(key)
@@ -125,12 +126,12 @@ def past(events: Sequence[Event], ledger: Ledger, state: State) -> dict[str, str
     return found
 
 
-def _plan_change(number: int, ledger: Ledger) -> str | None:
+def _plan_change(number: int, alone: bool, ledger: Ledger) -> str | None:
     latest, complete = _plans(ledger)
     if latest - number >= _PLAN_CHANGES or any(later > number for later in complete):
         return None
     change = ledger.get(_change_key(number))
-    return change and f"{int(number == latest)}{change}"
+    return change and f"{int(alone and number == latest)}{change}"
 
 
 def _notes_back_to(sought: set[str], subject: str, ledger: Ledger) -> Iterator[Any]:

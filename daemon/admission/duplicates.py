@@ -93,6 +93,8 @@ def _note_update(
     known = changed = _known(event.order, verdict, ledger, state)
     if isinstance(event, OrderCancelled | OrderCompleted):
         ending: Standing = "cancelled" if isinstance(event, OrderCancelled) else "completed"
+        if ending == "completed" and known.status == "finished" and event.order in state.orders:
+            known = known._replace(status="open")
         if known.status == ending or (ending, known.status) == ("completed", "finished"):
             return f"order {event.order!r} is already {known.status}"
         changed = known._replace(status=ending)

@@ -175,3 +175,10 @@ class Driver:
 
 def outcome(decision):
     return decision["trigger"], decision["mode"], decision["rule"]
+
+
+def workshop(times=None, **policy):
+    """A piece takes 6 min to cut on C1, five times as long on C2, and 6 min to weld."""
+    times = times or {"C1": 0.1, "C2": 0.5, "W": 0.1}
+    shop = make_shop({"cut": ["C1", "C2"], "weld": ["W"]}, {"P": times}, policy=policy)
+    return Driver(shop, by_due_date)

@@ -24,18 +24,8 @@ from tests.daemon.driver import (
     up,
     when,
 )
+from tests.daemon.streams import play
 from tests.support.shops import TINY_TOML, at
-
-
-def play(shop, seed, makers, steps=30):
-    """Yield before each disturbance, with its hour; the caller sees the state on both sides."""
-    rng, hour = Random(seed), streams.START
-    for _ in range(steps):
-        hour += streams.pause(rng)
-        shop.run_until(hour)
-        yield hour
-        count = rng.choice([1, 1, 3])
-        shop.send(hour, *(rng.choice(makers)(rng, shop.state, hour) for _ in range(count)))
 
 
 def work_off(shop):
@@ -70,8 +60,11 @@ def test_order_events_never_move_started_work_nor_plan_in_the_past(seed):
     begun, earlier = {}, 0
     for hour in play(shop, seed, [streams.order_event]):
         for op in shop.state.operations:
-            assert op == begun[op.key] if op.key in begun else op.start >= earlier
-        begun |= {op.key: op for op in shop.state.operations if op.start < at(hour)}
+            place = op.machine, op.start
+            assert place == begun[op.key] if op.key in begun else op.start >= earlier
+        begun |= {
+            op.key: (op.machine, op.start) for op in shop.state.operations if op.start < at(hour)
+        }
         earlier = at(hour)
     assert shop.failures == []
 

@@ -4,9 +4,11 @@ An order's `batches` hold the pieces that are still good. An operation's quantit
 it: those, and all that were scrapped or left the batch at that step or later.
 """
 
+from collections.abc import Sequence
 from math import ceil
 
 from shopwolf.config import limits
+from shopwolf.config.shop import Shop
 from shopwolf.daemon.facts import validation
 from shopwolf.daemon.facts.floor import naming
 from shopwolf.daemon.facts.working_copy import WorkingCopy, named
@@ -51,18 +53,24 @@ def count(copy: WorkingCopy, operation: Operation, report: Count, *, finished: b
     if (mark.good or 0) < (old.good or 0) or mark.scrap < old.scrap:
         earlier = f"{old.good or 0} done and {old.scrap} scrap, which {where} had"
         copy.findings.warn(report, f"done, scrap: these totals replace the higher {earlier}")
-    lost = max(-_recoverable(copy, order), min(mark.scrap - old.scrap, _good(order, operation)))
+    remakes = [
+        n for n in order.remakes if n != operation.batch and not copy.started_in(order.id, n)
+    ]
+    # Scrap can turn out good only as far as the order does not get too many pieces by it.
+    recoverable = order.short + sum(order.batches[number - 1] for number in remakes)
+    lost = max(-recoverable, min(mark.scrap - old.scrap, _good(order, operation)))
     if lost != mark.scrap - old.scrap:
         why = "later work has used these pieces up, or replaced them"
         copy.findings.warn(report, f"scrap: counts as {old.scrap + lost}, because {why}")
     mark = mark._replace(scrap=old.scrap + lost)
     if lost:
         copy.marks[operation.key] = mark
+        was_empty = not _good(order, operation)
         order = _with_pieces(order, operation.batch, _good(order, operation) - lost)
         copy.orders[order.id] = (
-            _made_up(copy, order, lost) if lost > 0 else _found(copy, order, -lost)
+            _made_up(copy.shop, order, lost, remakes) if lost > 0 else _found(order, -lost, remakes)
         )
-        if lost < 0 or copy.orders[order.id].short == order.short:
+        if was_empty or (lost > 0 and copy.orders[order.id].short == order.short):
             copy.unplace(order.id)
         _pass_on(copy, operation)
     return mark
@@ -76,20 +84,11 @@ def _with_pieces(order: OrderRecord, batch: int, pieces: int) -> OrderRecord:
     return order._replace(batches=(*order.batches[: batch - 1], pieces, *order.batches[batch:]))
 
 
-def _unstarted_remakes(copy: WorkingCopy, order: OrderRecord) -> list[int]:
-    return [number for number in order.remakes if not copy.started_in(order.id, number)]
-
-
-def _recoverable(copy: WorkingCopy, order: OrderRecord) -> int:
-    """How many scrapped pieces can turn out good without the order getting too many."""
-    return order.short + sum(order.batches[n - 1] for n in _unstarted_remakes(copy, order))
-
-
-def _made_up(copy: WorkingCopy, order: OrderRecord, lost: int) -> OrderRecord:
-    """The order with a batch for lost pieces, or else short of them."""
-    if copy.shop.policy.remake and not order.is_closed:
-        room = (copy.shop.batch_size(order.product) or order.quantity + lost) - lost
-        for number in _unstarted_remakes(copy, order):
+def _made_up(shop: Shop, order: OrderRecord, lost: int, remakes: Sequence[int]) -> OrderRecord:
+    """The order with a batch for lost pieces, or else short of them. `remakes` are unstarted."""
+    if shop.policy.remake and not order.is_closed:
+        room = (shop.batch_size(order.product) or order.quantity + lost) - lost
+        for number in remakes:
             if (pieces := order.batches[number - 1]) <= room:
                 return _with_pieces(order, number, pieces + lost)
         if (number := len(order.batches) + 1) <= limits.BATCHES_PER_ORDER:
@@ -97,10 +96,10 @@ def _made_up(copy: WorkingCopy, order: OrderRecord, lost: int) -> OrderRecord:
     return order._replace(short=order.short + lost)
 
 
-def _found(copy: WorkingCopy, order: OrderRecord, pieces: int) -> OrderRecord:
+def _found(order: OrderRecord, pieces: int, remakes: Sequence[int]) -> OrderRecord:
     """The order after pieces that counted as scrap turn out good."""
     order, pieces = order._replace(short=max(0, order.short - pieces)), pieces - order.short
-    for number in reversed(_unstarted_remakes(copy, order)):
+    for number in reversed(remakes):
         taken = max(0, min(pieces, order.batches[number - 1]))
         order, pieces = (
             _with_pieces(order, number, order.batches[number - 1] - taken),

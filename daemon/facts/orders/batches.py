@@ -57,9 +57,15 @@ def more(copy: WorkingCopy, order: OrderRecord, quantity: int) -> OrderRecord:
 
 
 def _is_fixed(copy: WorkingCopy, order: OrderRecord, batch: int) -> bool:
-    """Whether it has begun, here or before it entered the plan, or is frozen or pinned in time."""
+    """Whether it is empty, has begun here or elsewhere, or is frozen or pinned in time."""
     thaw = copy.now + copy.shop.policy.freeze
-    return any(entry.batch == batch for entry in order.entries) or any(
-        copy.has_started(op) or op.start < thaw or (op.key in copy.pins and copy.pins[op.key].start)
-        for op in copy.of_batch(order.id, batch)
+    return (
+        not order.batches[batch - 1]
+        or any(entry.batch == batch for entry in order.entries)
+        or any(
+            copy.has_started(op)
+            or op.start < thaw
+            or (op.key in copy.pins and copy.pins[op.key].start)
+            for op in copy.of_batch(order.id, batch)
+        )
     )

@@ -13,7 +13,7 @@ _OPEN = ("waiting", "placed", "blocked")
 
 
 def without_void_work(state: State, names: Iterable[str]) -> State:
-    """Drop what these orders have planned that cannot run, or whose batch has outgrown it."""
+    """Drop what these orders have planned that is not to run, or not before their release."""
     void = []
     for order in (state.orders[name] for name in names):
         early = ahead_of_release(state, order) if order.status == "waiting" else set()
@@ -35,7 +35,7 @@ def ahead_of_release(state: State, order: OrderRecord) -> set[tuple[str, int]]:
 def _is_void(operation: Operation, order: OrderRecord) -> bool:
     if order.status not in ("waiting", "placed") or operation.batch > len(order.batches):
         return True
-    return not 0 < order.batches[operation.batch - 1] <= operation.quantity
+    return not order.batches[operation.batch - 1]
 
 
 def with_blocked_orders(state: State, *, hours_changed: bool = False) -> State:

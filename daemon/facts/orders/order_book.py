@@ -106,6 +106,10 @@ class OrderBook:
         if order.quantity < old.quantity:
             found.append(self._as_cancellation(old))
         self._enter(order, found, level)
+        if (last := len(old.batches)) <= len(order.batches) and order.batches[
+            last - 1
+        ] > old.batches[-1]:
+            self.copy.drop(self.copy.of_batch(order.id, last))
         if order.quantity > old.quantity or ahead_of_release(self._state, order):
             self.copy.unplace(order.id)
 
@@ -138,14 +142,15 @@ class OrderBook:
         if order.status == "completed":
             copy.findings.ignore(event, f"order {order.id!r} is already completed")
             return
-        time, started = min(event.time, copy.now), filter(copy.has_started, copy.of_order(order.id))
-        for op in list(started):
-            if not copy.is_done(op):
-                ended = op._replace(end=max(op.start, time))
-                copy.put(ended, copy.mark(op)._replace(begun=True, done=True))
-        if self._state.is_over(order.id, copy.now):
-            time = min(time, self._state.finish(order.id) or time)
-        ends = (op.end for op in copy.of_order(order.id) if copy.has_started(op))
+        time = min(event.time, copy.now)
+        started = [op for op in copy.of_order(order.id) if copy.has_started(op)]
+        running = [op for op in started if not copy.is_done(op)]
+        for op in running:
+            ended = op._replace(end=max(op.start, time))
+            copy.put(ended, copy.mark(op)._replace(begun=True, done=True))
+        ends = [copy.operations[op.key].end for op in started]
+        if ends and not running and not any(self._state.open_steps(order)):
+            time = min(time, max(ends) + copy.route(order.id).last_wait)
         self._withdraw(
             order._replace(status="completed", reason=None, completed=max([time, *ends]))
         )

@@ -16,7 +16,7 @@ from shopwolf.daemon.messages.events import Event, Rejection, dump_event
 from shopwolf.daemon.messages.parsing import read_event
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state import storage
-from shopwolf.daemon.state.state import Disturbance, Mark, OrderRecord, State
+from shopwolf.daemon.state.state import Disturbance, Mark, OrderRecord, State, in_order
 from shopwolf.solver.model import Key, Operation, Outage, Pin
 
 # What `decide` is handed of the history, under the keys that the functions below make.
@@ -55,7 +55,7 @@ class Notes(NamedTuple):
 class PlanChange(NamedTuple):
     """What a step did to the plan: the operations that it replaced, and the keys that it added.
 
-    latest: whether no later step has changed the plan.
+    latest: whether no other event has changed the plan, in that step or since.
     """
 
     time: int
@@ -163,6 +163,6 @@ def load_plan_change(text: str) -> PlanChange:
 def plan_change(before: State, after: State) -> PlanChange:
     old, new = before.plan.by_key, after.plan.by_key
     pairs = zip(old.values(), map(new.get, old), strict=True)
-    replaced = [op for op, now in pairs if op is not now and op != now and op.order in after.orders]
-    replaced.sort(key=lambda op: (op.start, op.key))
-    return PlanChange(before.time, replaced, sorted(new.keys() - old.keys()))
+    changed = (op for op, now in pairs if op is not now and op != now)
+    replaced = [op for op in changed if op.order in after.orders or op.start >= before.time]
+    return PlanChange(before.time, in_order(replaced), sorted(new.keys() - old.keys()))

@@ -23,7 +23,7 @@ def restored(
     """`before` is the state before the refolding of `orders`, and `change` what the event did."""
     names = {name for name in orders if name in state.orders}
     copy = WorkingCopy(state, findings)
-    _put_back(copy, PlanChange(0, in_order(returning), ()))
+    _put_back(copy, PlanChange(0, in_order(returning), (), latest=False))
     if change is not None:
         names |= _put_back(copy, change)
     for key, pin in state.pins.items():
@@ -34,26 +34,37 @@ def restored(
     return _with_statuses(blocking.without_void_work(state, names), names)
 
 
+def _is_unheeded(change: PlanChange | None, copy: WorkingCopy) -> bool:
+    """Whether the event goes so soon that the floor cannot be presumed to have acted on it."""
+    return change is not None and change.latest and copy.now - change.time <= copy.shop.policy.grace
+
+
 def _put_back(copy: WorkingCopy, change: PlanChange) -> set[str]:
     """Undo a step's changes to work that is still free to move. The orders that this concerns."""
-    added = [copy.operations[key] for key in change.added if key in copy.operations]
-    added = [op for op in added if not copy.has_started(op) and not _is_pinned_in_time(copy, op)]
-    copy.drop(added)
-    turn, names = copy.now, {op.order for op in added}
-    for old in change.replaced:
-        if not _fits(copy, old):
+    by_clock = copy.shop.policy.progress == "clock"
+    # What the earlier plan would have started before this instant counts as started.
+    presumed = copy.now if _is_unheeded(change, copy) else change.time if change.latest else 0
+
+    def is_free(op: Operation) -> bool:
+        is_begun = copy.mark(op).begun or (copy.has_started(op) and op.start >= presumed)
+        return not is_begun and not _is_pinned_in_time(copy, op)
+
+    old = [op for op in change.replaced if _fits(copy, op)]
+    now = filter(None, map(copy.operations.get, (*change.added, *(op.key for op in old))))
+    marks, leaving = dict(copy.marks), list(filter(is_free, now))
+    copy.drop(leaving)
+    turn = copy.now
+    for op in old:
+        if op.key in copy.operations:
             continue
-        now = copy.operations.get(old.key)
-        was_running = copy.shop.policy.progress == "clock" and old.start < change.time
-        if was_running and change.latest and not copy.mark(old).begun:
-            copy.put(old)
-        elif _can_move(copy, old.key) and not (now and _is_pinned_in_time(copy, now)):
-            if old.start < copy.now:
-                # Starts a second apart keep the sequence; the repair works out the real ones.
-                old, turn = retimed(old, turn, turn + old.end - old.start), turn + 1
-            copy.put(old)
-        names.add(old.order)
-    return names
+        if by_clock and op.start < presumed:
+            copy.put(op, marks.get(op.key))
+        elif _can_move(copy, op.key):
+            # Starts a second apart keep the sequence; the repair works out the real ones.
+            is_past = op.start < copy.now
+            copy.put(retimed(op, turn, turn + op.end - op.start) if is_past else op)
+            turn += is_past
+    return {op.order for op in (*old, *leaving)}
 
 
 def _fits(copy: WorkingCopy, operation: Operation) -> bool:
@@ -95,7 +106,11 @@ def _agreed(
             copy.moved.add(op.key)
         if copy.mark(op).begun and (op.key in copy.moved or copy.mark(op) != before.mark(op)):
             copy.reported.add(op.key)
-    is_as_it_was = change is not None and change.latest and change.time == state.time
+    is_as_it_was = _is_unheeded(change, copy) or (
+        change is not None
+        and change.latest
+        and not any(op.start >= change.time for op in state.started if not copy.mark(op).begun)
+    )
     if not is_as_it_was:
         _excuse_since(copy, before)
     elif state.shop.policy.progress == "clock":
@@ -120,7 +135,7 @@ def _excuse_since(copy: WorkingCopy, before: State) -> None:
         since[op.machine] = min(op.start, since.get(op.machine, op.start))
     for op in new:
         is_affected = since.get(op.machine, copy.now) < min(op.end, copy.now)
-        if is_affected or op.start < (copy.orders[op.order].release or 0):
+        if is_affected or op.key in before.marks or op.start < (copy.orders[op.order].release or 0):
             copy.excuse(op)
 
 
