@@ -1,13 +1,18 @@
 """Drafts: the plan that was shown is the plan that is taken."""
 
 import json
+from contextlib import suppress
+from random import Random
 
 import pytest
 
+from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.daemon import drafts
 from shopwolf.daemon.decide import decide
+from shopwolf.daemon.explain.views import plan_document
 from shopwolf.daemon.messages.parsing import read_events
 from shopwolf.daemon.quote import quote_drafts
+from tests.daemon import streams
 from tests.daemon.driver import (
     Driver,
     by_due_date,
@@ -132,3 +137,22 @@ def test_under_approval_the_calm_plan_stands_until_the_proposal_is_committed():
 def test_a_requested_plan_needs_no_approval():
     decision = mill(approval=True).send(1, {"type": "plan.requested"})
     assert (decision["mode"], "proposal" in decision) == ("complete", False)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_on_any_history_a_commit_gives_the_shown_plan_or_is_refused(seed):
+    shop = Driver(streams.shop_for(seed, ("clock", "reported")[seed % 2], routes=True), by_due_date)
+    makers = [streams.order_event, streams.floor_event, streams.planner_event]
+    rng, earlier = Random(seed), None
+    for hour in streams.play(shop, seed, makers, steps=12):
+        if earlier is not None:
+            with suppress(drafts.StaleDraftError):
+                done = drafts.commit(shop.state, *earlier, at(hour))
+                assert not plan_violations(shop.state.shop, plan_document(done.state))
+        messages = [rng.choice(makers)(rng, shop.state, hour)]
+        events = [e for e in read_events(messages, shop.state.shop, at(hour)) if hasattr(e, "time")]
+        draft = drafts.draft(shop.state, events, at(hour), by_due_date)
+        if not draft.refused:
+            earlier = events, drafts.shown(draft.state)
+            done = drafts.commit(shop.state, *earlier, at(hour))
+            assert done.state.planned == draft.state.planned
