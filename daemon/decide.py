@@ -179,7 +179,10 @@ def _approved(situation: Situation, outcome: Outcome, trigger: Trigger | None) -
 
 def as_draft(before: State, step: Decided) -> Decided:
     """A step to look at. It has its documents even if it changes nothing."""
-    return step._replace(revision=Revision(before, step.state))
+    state = step.state
+    if state.revision == 0:
+        state = replace(state, summary=state.summary._replace(time=state.time))
+    return step._replace(revision=Revision(before, state))
 
 
 def revised(before: State, state: State, mode: Mode, named: Collection[str]) -> State:

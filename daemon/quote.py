@@ -94,7 +94,7 @@ def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, 
 
     if not state.waiting:
         answers: list[Answer] = ["without_moving", "earliest"] if earliest else ["without_moving"]
-        return dict.fromkeys(answers, as_revision(state, "none"))
+        return dict.fromkeys(answers, as_revision(situation.repair.state, "none"))
     calm = actions.in_its_cycle(
         situation,
         lambda start: placing.place(_favouring(start, name, start.time), [name], base.operations),

@@ -9,7 +9,6 @@ import pytest
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.daemon import drafts
 from shopwolf.daemon.decide import decide
-from shopwolf.daemon.explain.views import plan_document
 from shopwolf.daemon.messages.parsing import read_events
 from shopwolf.daemon.quote import quote_drafts
 from tests.daemon import streams
@@ -68,6 +67,11 @@ def test_an_empty_draft_is_a_complete_plan_even_if_nothing_moves():
     shop = mill()
     _, draft = drafted(shop, 0)
     assert (draft.plan["operations"], draft.changes) == (shop.plan["operations"], [])
+
+
+def test_a_draft_of_an_empty_shop_is_as_of_its_own_time():
+    _, draft = drafted(Driver(mill().state.shop), 3)
+    assert (draft.plan["time"], draft.plan["orders"]) == (when(3), [])
 
 
 def test_a_commit_is_fitted_to_a_small_delay_and_refused_after_a_large_one():
@@ -148,7 +152,7 @@ def test_on_any_history_a_commit_gives_the_shown_plan_or_is_refused(seed):
         if earlier is not None:
             with suppress(drafts.StaleDraftError):
                 done = drafts.commit(shop.state, *earlier, at(hour))
-                assert not plan_violations(shop.state.shop, plan_document(done.state))
+                assert not (done.plan and plan_violations(shop.state.shop, done.plan))
         messages = [rng.choice(makers)(rng, shop.state, hour)]
         events = [e for e in read_events(messages, shop.state.shop, at(hour)) if hasattr(e, "time")]
         draft = drafts.draft(shop.state, events, at(hour), by_due_date)
