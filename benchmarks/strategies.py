@@ -1,7 +1,7 @@
 """The paper's strategy A (the S rule) against B (always reschedule all), on the sample shop.
 
 One insertion and one expediting hit the same first plan at the paper's hours, and go through the
-daemon's own `step`. As in the paper, the plan with the least makespan is taken from each front.
+daemon's own `decide`. As in the paper, the plan with the least makespan is taken from each front.
 """
 
 import argparse

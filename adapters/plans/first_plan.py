@@ -15,17 +15,21 @@ from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete
 from shopwolf.solver.pace import Progress
 
+log = logging.getLogger(__name__)
+
 
 def admitted(messages: list[dict[str, Any]], shop: Shop, now: int, source: str) -> list[Event]:
     """The events without their repeats, or an `InputError` that lists those refused."""
     ledger, state = MemoryLedger(), initial(shop)
     events, problems = [], []
     for number, item in enumerate(read_events(messages, shop, now), 1):
-        receipt = admit(item, ledger, state, now)
+        receipt = admit(item, ledger, state, getattr(item, "time", now))
         if isinstance(item, Rejection) or receipt["status"] == "rejected":
             problems.append(f"{source}, event {number}: {receipt['message']}")
         elif receipt["status"] == "accepted":
             events.append(_released(item, now))
+        for warning in receipt.get("warnings", ()):
+            log.warning(f"warning: {source}, event {number}: {warning}")
     if problems:
         raise InputError(*problems)
     return events
@@ -45,7 +49,7 @@ def first_plan(events: list[Event], shop: Shop, now: int, report: Progress, sour
     if not result.state.orders:
         raise InputError(f"{source}: holds no orders")
     if result.failure:
-        logging.getLogger(__name__).warning(f"warning: a fallback plan was used: {result.failure}")
+        log.warning(f"warning: a fallback plan was used: {result.failure}")
     return result.state
 
 
