@@ -1,5 +1,5 @@
 """`python -m shopwolf.adapters.cli` is the `shopwolf` command."""
 
-from shopwolf.adapters.cli.main import main
+from shopwolf.adapters.cli.start import main
 
 main()

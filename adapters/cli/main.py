@@ -23,6 +23,7 @@ COMMANDS = {
     "doctor": "Test the broker set-up.",
     "quote": "Ask when an order could be done.",
     "export": "Turn the journal into a log.",
+    "backup": "Copy the journal, for a restore.",
     "replay": "Run a log through the daemon's logic.",
     "generate": "Write a synthetic log for a shop.",
     "compare": "Replay a log under several policies.",

@@ -7,6 +7,7 @@ import typer
 
 from shopwolf.adapters.cli import options
 from shopwolf.adapters.cli.bus_options import Broker, Prefix, bus_overrides
+from shopwolf.adapters.process import signals
 
 
 def command(
@@ -33,6 +34,8 @@ def command(
     ] = "info",
 ) -> None:
     """Run the daemon until SIGTERM. SIGHUP reloads the shop file."""
+    signals.catch_while_starting()
+
     from functools import partial
 
     import structlog

@@ -7,22 +7,20 @@ from time import monotonic
 
 import structlog
 
-from shopwolf.adapters.engine import crash_recovery, faults
+from shopwolf.adapters.engine import crash_recovery
 from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.clock import Ratchet
+from shopwolf.adapters.engine.committer import Committer, EncodedStep
 from shopwolf.adapters.engine.decision_delay import DecisionDelay
-from shopwolf.adapters.engine.encoded_step import EncodedStep, Queues, prepare
-from shopwolf.adapters.engine.observer import Observer
 from shopwolf.adapters.engine.search import OVERRAN, Complete, LiveSearch, Stopped
-from shopwolf.adapters.engine.snapshot import Snapshot
-from shopwolf.adapters.journal.encoding import encode
+from shopwolf.adapters.journal import backups
+from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.journal.journal import Journal
-from shopwolf.adapters.journal.records import Entry
+from shopwolf.adapters.journal.ledger import StoredLedger
+from shopwolf.adapters.journal.records import Entry, StepRecord
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.admission import intake
-from shopwolf.daemon.decide import Decided, change_shop, decide, next_wake
-from shopwolf.daemon.explain.views import machine_queues
-from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.admission import faults, intake
+from shopwolf.daemon.decide import Decided, change_shop, decide
 
 Move = Callable[[int, LiveSearch], Decided]
 
@@ -31,132 +29,129 @@ _AFTER_DEATHS = "the process died repeatedly in this step"
 
 
 class Decider:
-    """One thread at a time may decide or change the shop; any may read `snapshot`."""
+    """Whoever takes a step holds `turn`, from reading the state to the commit."""
 
     def __init__(
         self,
         journal: Journal,
         backlog: Backlog,
         ratchet: Ratchet,
-        observer: Observer,
+        committer: Committer,
         complete: Complete,
     ) -> None:
-        restored = journal.restored
-        self.snapshot = Snapshot(restored.state, restored.plan, None, tuple(restored.decisions))
+        self.turn = threading.RLock()
         self.closing = threading.Event()
+        self.committer = committer
+        self.complete = complete
+        self.delay = DecisionDelay(ratchet)
         self._journal = journal
         self._backlog = backlog
         self._ratchet = ratchet
-        self._observer = observer
-        self._complete = complete
-        self._delay = DecisionDelay(ratchet)
         self._wrap_up = 0.0
-        self._queues: Queues = (
-            machine_queues(restored.state, restored.plan) if restored.plan else {}
-        )
-        self._wake = next_wake(restored.state)
+        self._copied = journal.copied()
 
     def is_due(self, notice: float) -> bool:
         """Whether the core wants a step that must begin within `notice` seconds to be on time."""
-        state = self.snapshot.state
-        horizon = self._delay.effective_time(state, state.shop.solver.time_limit + notice)
-        return self._wake is not None and self._wake <= horizon
+        state, wake = self.committer.snapshot.state, self.committer.wake
+        horizon = self.delay.effective_time(state, state.shop.solver.time_limit + notice)
+        return wake is not None and wake <= horizon
 
     def decide(self, notice: float = 0) -> None:
-        """Decided over the backlog, or set aside the event that prevents it."""
+        """Take a step over the backlog, or set aside the event that prevents it."""
+        self.skip_lost_revisions()
         began, crashes = monotonic(), self._journal.crashes
         course = crash_recovery.choose(
             self._backlog.entries(), crash_recovery.read_marks(crashes.marks("step"))
         )
         if course.guilty:
-            self._set_aside(course.entries[0], "applying it ended the process repeatedly")
+            self.committer.set_aside(course.entries[0], "applying it ended the process repeatedly")
             return
-        wake = self._wake if not course.entries and self.is_due(notice) else None
+        wake = self.committer.wake if not course.entries and self.is_due(notice) else None
         try:
             with crashes.risking("step", course.attempt.mark):
-                prepared = self._try(course, wake or 0)
+                encoded = self._try(course, wake or 0)
         except Stopped:
             crashes.wipe("step")
             raise
-        if prepared is not None:
-            self._commit(prepared, course.entries, began)
+        if encoded is not None:
+            self.committer.commit(encoded, course.entries, began)
+
+    def decide_backlog(self) -> None:
+        """Decide all that is accepted by now."""
+        self.skip_lost_revisions()
+        accepted = {entry.number for entry in self._backlog.entries()}
+        while any(entry.number in accepted for entry in self._backlog.entries()):
+            self.decide()
 
     def change_shop(self, shop: Shop) -> None:
-        began = monotonic()
-        move = partial(change_shop, self.snapshot.state, shop)
-        self._commit(self._work_out(move, shop, None), (), began)
+        self.skip_lost_revisions()
+        began, move = monotonic(), partial(change_shop, self.committer.snapshot.state, shop)
+        self.committer.commit(self.work_out(move, shop), (), began)
 
-    def republish(self) -> None:
-        with self._journal.writing():
-            if self._queues:
-                self._journal.outbox.add_plan()
-            for machine, queue in self._queues.items():
-                self._journal.outbox.add_queue(machine, encode(queue))
+    def skip_lost_revisions(self) -> None:
+        """After a restore, go on beyond the numbers that were given since the backup."""
+        if self._copied is not None:
+            state, now = self.committer.snapshot.state, self._ratchet.now()
+            self.renumber(backups.first_free_revision(state, self._copied, now))
+            self._copied = None
 
-    def _try(self, course: crash_recovery.Course, earliest: int) -> EncodedStep | None:
-        state = self.snapshot.state
-        events = [entry.event for entry in course.entries]
+    def renumber(self, revision: int) -> None:
+        began, state = monotonic(), self.committer.snapshot.state
+        step = Decided(backups.renumbered(state, revision, self._ratchet.now()))
+        self.committer.commit(self.committer.encode(step, {"revision": revision}), (), began)
+        log.warning("the journal was restored; revisions skip", last=state.revision, to=revision)
 
-        def run(some: Sequence[Event], refusal: str | None) -> EncodedStep:
-            return self._work_out(partial(decide, state, some), state.shop, refusal, earliest)
-
-        try:
-            return run(events, None if course.searching else _AFTER_DEATHS)
-        except Exception as error:
-            log.exception("the step failed", events=len(events))
-            culprit = faults.find_culprit(events, partial(run, refusal=faults.STEP_FAILED))
-            if culprit is None:
-                return run(events, faults.STEP_FAILED)
-            self._set_aside(course.entries[culprit], faults.describe(error))
-            return None
-
-    def _work_out(
-        self, move: Move, shop: Shop, refusal: str | None, earliest: int = 0
+    def work_out(
+        self,
+        move: Move,
+        shop: Shop,
+        taken: Sequence[Entry] = (),
+        *,
+        record: StepRecord | None = None,
+        refusal: str | None = None,
+        earliest: int = 0,
     ) -> EncodedStep:
         """Repeat a step, each time later, until it is done in time."""
-        state, settings = self.snapshot.state, shop.solver
+        state, settings = self.committer.snapshot.state, shop.solver
         while not self.closing.is_set():
             began, limit = monotonic(), 0 if refusal else settings.time_limit
-            time = max(earliest, self._delay.effective_time(state, limit))
-            search = LiveSearch(self._complete, self.closing, refusal, self._wrap_up)
-            prepared = prepare(state, self._queues, move(time, search), search.record)
+            time = max(earliest, self.delay.effective_time(state, limit))
+            search = LiveSearch(self.complete, self.closing, refusal, self._wrap_up)
+            step = move(time, search)
+            encoded = self.committer.encode(step, search.record | (record or {}), taken)
             if search.ended is not None:
                 self._wrap_up = monotonic() - search.ended
-            self._delay.note(monotonic() - began - min(search.seconds, limit))
-            if not self._delay.is_overtaken(state, prepared.step.state):
-                return prepared
-            if search.record is not None and settings.effort is None:
+            self.delay.note(monotonic() - began - min(search.seconds, limit))
+            if not self.delay.is_overtaken(state, step.state):
+                return encoded
+            if search.record and settings.effort is None:
                 refusal = search.record.get("fallback", OVERRAN)
         raise Stopped
 
-    def _commit(self, prepared: EncodedStep, taken: Sequence[Entry], began: float) -> None:
-        now, done = self._ratchet.now(), prepared.step
-        # In one turn, so that no message leaves before the snapshot shows its step.
-        with self._journal.turn():
-            with self._journal.writing() as ledger:
-                intake.settle(done, ledger)
-                ledger.save(now)
-                self._journal.add_receipts(done.receipts, now)
-                self._journal.add_step(prepared.record, taken)
-                self._forget_deaths(taken[-1].number if taken else 0)
-            self.snapshot, self._queues = self.snapshot.after(done), prepared.queues
-        self._wake = next_wake(done.state)
-        self._observer.on_step(done, monotonic() - began)
-        self._backlog.remove(taken)
+    def _try(self, course: crash_recovery.Course, earliest: int) -> EncodedStep | None:
+        state, entries = self.committer.snapshot.state, course.entries
+        events = [entry.event for entry in entries]
 
-    def _set_aside(self, entry: Entry, fault: str) -> None:
-        now, receipt = self._ratchet.now(), faults.set_aside(entry.event, fault)
-        with self._journal.writing() as ledger:
-            intake.revoke(entry.event, ledger)
-            ledger.save(now)
-            self._journal.add_fault(entry, fault)
-            self._journal.add_receipts([receipt], now)
-            self._forget_deaths(float("inf"))
-        self._observer.on_receipt(entry.event.type, receipt)
-        self._backlog.remove([entry])
+        def run(count: int, refusal: str | None) -> EncodedStep:
+            with self._journal.turn() as connection:
+                past = intake.past(events[:count], StoredLedger(connection), state)
+            return self.work_out(
+                partial(decide, state, events[:count], past=past),
+                state.shop,
+                entries[:count],
+                record={"past": past} if past else None,
+                refusal=refusal,
+                earliest=earliest,
+            )
 
-    def _forget_deaths(self, last_event: float) -> None:
-        crashes = self._journal.crashes
-        for attempt in crash_recovery.read_marks(crashes.marks("step")):
-            if attempt.last <= last_event:
-                crashes.forget("step", attempt.mark)
+        try:
+            return run(len(events), None if course.searching else _AFTER_DEATHS)
+        except JournalError:
+            raise
+        except Exception as error:
+            log.exception("the step failed", events=len(events))
+            culprit = faults.find_culprit(events, lambda some: run(len(some), faults.STEP_FAILED))
+            if culprit is None:
+                return run(len(events), faults.STEP_FAILED)
+            self.committer.set_aside(entries[culprit], faults.describe(error))
+            return None

@@ -1,68 +1,92 @@
 """From a message to its receipts. It shares only short transactions with the deciding thread."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from hashlib import blake2b
+from typing import NamedTuple
 
 import structlog
 
-from shopwolf.adapters.engine import faults
+from shopwolf.adapters.engine.admitting import Answer, admit
 from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.crash_recovery import CRASHES_TOLERATED
 from shopwolf.adapters.engine.observer import Observer
+from shopwolf.adapters.inputs.binary_mode import NO_ATTRIBUTES, Attributes
 from shopwolf.adapters.inputs.messages import decode
 from shopwolf.adapters.journal.journal import Journal
-from shopwolf.config.shop import ShopFile
+from shopwolf.adapters.journal.records import Entry
+from shopwolf.config.shop import Shop, ShopFile
+from shopwolf.daemon.admission import faults
 from shopwolf.daemon.messages.documents import Receipt
 from shopwolf.daemon.messages.events import Event, Rejection
 from shopwolf.daemon.state.state import State
 
 log = structlog.get_logger()
 
-# A payload, and its topic below the prefix if it came by the bus.
-Incoming = tuple[bytes, str | None]
+
+class Incoming(NamedTuple):
+    """A message. Its `address` is its topic or its webhook, as `inputs.addresses` gives it."""
+
+    payload: bytes
+    address: str | None = None
+    attributes: Attributes = NO_ATTRIBUTES
+    over_http: bool = False
 
 
 class Reception:
     """Serves one caller at a time, so that the backlog has the journal's order."""
 
     def __init__(self, journal: Journal, backlog: Backlog, observer: Observer) -> None:
+        self.turn = threading.RLock()
         self._journal = journal
         self._backlog = backlog
         self._observer = observer
-        self._lock = threading.Lock()
 
     def receive(
-        self, messages: Iterable[Incoming], shop_file: ShopFile, state: State, now: int
+        self,
+        messages: Iterable[Incoming],
+        shop_file: ShopFile,
+        latest: Callable[[], State],
+        now: int,
     ) -> list[Receipt]:
-        journal, answers, entries = self._journal, [], []
-        with self._lock:
+        """The state is read within the transaction, so that it is the ledger's."""
+        journal, answers = self._journal, []
+        with self.turn:
             with journal.writing() as ledger:
-                for payload, suffix in messages:
-                    mark = blake2b(payload, digest_size=16).hexdigest()
+                state = latest()
+                for message in messages:
+                    mark = blake2b(message.payload, digest_size=16).hexdigest()
                     with journal.crashes.risking("intake", mark):
-                        items = self._decode(payload, suffix, shop_file, now, mark)
-                        answers += [faults.admit(item, ledger, state, now) for item in items]
+                        answers += [
+                            admit(item, ledger, state, now, give_id=message.over_http)
+                            for item in self._decode(message, shop_file, now, mark)
+                        ]
                     journal.crashes.forget("intake", mark)
-                for item, receipt in answers:
-                    if receipt["status"] == "accepted" and not isinstance(item, Rejection):
-                        entries.append(journal.add_event(item, state.shop, now))
-                receipts = [receipt for _, receipt in answers]
-                journal.add_receipts(receipts, now)
+                entries = add_answers(journal, answers, state.shop, now)
             self._backlog.add(entries)
         for item, receipt in answers:
             self._observer.on_receipt(item.type, receipt)
-        return receipts
+        return [answer.receipt for answer in answers]
 
     def _decode(
-        self, payload: bytes, suffix: str | None, shop_file: ShopFile, now: int, mark: str
+        self, message: Incoming, shop_file: ShopFile, now: int, mark: str
     ) -> list[Event | Rejection]:
         """A message without an ack comes again, so one that is fatal must get a receipt."""
         fault = f"reading it ended the process {CRASHES_TOLERATED} times"
         if self._journal.crashes.marks("intake").count(mark) < CRASHES_TOLERATED:
             try:
-                return decode(payload, suffix, shop_file, now)
+                return decode(message.payload, message.address, shop_file, now, message.attributes)
             except Exception as error:
                 log.exception("decoding failed")
                 fault = faults.describe(error)
         return [Rejection(None, None, None, faults.INTERNAL_ERROR, faults.explain(fault))]
+
+
+def add_answers(journal: Journal, answers: Sequence[Answer], shop: Shop, now: int) -> list[Entry]:
+    """Within a transaction, store every receipt and the events that were accepted."""
+    entries = []
+    for answer in answers:
+        if (event := answer.accepted) is not None:
+            entries.append(journal.add_event(event, answer.receipt, shop, now))
+        journal.add_receipt(answer.item.type, answer.receipt, now)
+    return entries

@@ -10,6 +10,7 @@ from typing import Any
 from shopwolf.adapters.journal.encoding import encode, unpack
 from shopwolf.adapters.journal.opening import reading
 from shopwolf.adapters.journal.records import Head, stored_shop
+from shopwolf.adapters.journal.schema import MIGRATIONS
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import format_time
 
@@ -36,9 +37,15 @@ def _lines(connection: sqlite3.Connection) -> Iterator[Line]:
     ).fetchone()
     before = Head(*position)
     shop = stored_shop(connection, before.shop)
-    yield {"type": START, "version": version("shopwolf"), "shop": shop, "state": unpack(state)}
-    for *position, search in connection.execute(
-        "SELECT id, time, shop, last_event, search FROM steps WHERE id > ? ORDER BY id",
+    yield {
+        "type": START,
+        "version": version("shopwolf"),
+        "format": len(MIGRATIONS),
+        "shop": shop,
+        "state": unpack(state),
+    }
+    for *position, how in connection.execute(
+        "SELECT id, time, shop, last_event, record FROM steps WHERE id > ? ORDER BY id",
         (before.step,),
     ):
         head = Head(*position)
@@ -47,7 +54,7 @@ def _lines(connection: sqlite3.Connection) -> Iterator[Line]:
         if head.shop != before.shop:
             shop = stored_shop(connection, head.shop)
             record |= {"type": SHOP, "shop": shop}
-        yield record | json.loads(search or "{}")
+        yield record | json.loads(how or "{}")
         before = head
     yield from _events(connection, before.last_event, _NO_END, shop)
 

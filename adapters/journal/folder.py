@@ -1,12 +1,17 @@
 """The state folder, which one daemon at a time may use."""
 
+import errno
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
+from shopwolf.adapters.journal.database import JournalError
 from shopwolf.config.errors import InputError
 
 JOURNAL_FILE = "journal.db"
+
+# A wrong place or missing rights. A full or failing disk may be mended by the next start.
+_LASTING = (errno.EACCES, errno.EPERM, errno.EEXIST, errno.ENOTDIR, errno.EISDIR, errno.ELOOP)
 
 
 def default_folder(shop_path: Path) -> Path:
@@ -23,5 +28,6 @@ def lock_folder(folder: Path) -> BaseFileLock:
     except Timeout as error:
         raise InputError(f"{folder}: another shopwolf is using this state folder") from error
     except OSError as error:
-        raise InputError(f"{folder}: cannot be the state folder: {error.strerror}") from error
+        kind = InputError if error.errno in _LASTING else JournalError
+        raise kind(f"{folder}: cannot be the state folder: {error.strerror}") from error
     return lock

@@ -35,3 +35,23 @@ class StoredLedger:
 
     def discard(self) -> None:
         self._changes.clear()
+
+
+class TrialLedger(StoredLedger):
+    """For a draft: it reads the journal's ledger, and keeps what is saved to itself."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        super().__init__(connection)
+        self._saved: dict[str, str | None] = {}
+
+    def get(self, key: str) -> str | None:
+        if key in self._saved and key not in self._changes:
+            return self._saved[key]
+        return super().get(key)
+
+    def save(self, now: int) -> None:
+        self._saved |= self._changes
+        self._changes.clear()
+
+    def copy_to(self, ledger: StoredLedger) -> None:
+        ledger._changes |= self._saved

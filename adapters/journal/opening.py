@@ -1,16 +1,22 @@
 """Creating, checking and upgrading the journal's file. Nothing is written before the check."""
 
+import os
 import sqlite3
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
+from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.journal.schema import APPLICATION_ID, MIGRATIONS
 from shopwolf.config.errors import InputError
 
+OLDEST_SQLITE = (3, 32, 0)
+
 _UNREADABLE = (sqlite3.DatabaseError, zlib.error, ValueError, LookupError, TypeError)
-_NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_FULL", "SQLITE_BUSY")
+# SQLITE_ERROR is what a missing table or column gives.
+_DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")
 
 
 @contextmanager
@@ -19,22 +25,63 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
 
     A stored value that cannot be read within the block counts as damage too.
     """
-    address = f"{path.resolve().as_uri()}?mode=ro"
+    with checked(path) as connection:
+        if _version(connection) == len(MIGRATIONS):
+            yield connection
+            return
+        with closing(sqlite3.connect("")) as copy:
+            connection.backup(copy)
+            _migrate(copy)
+            yield copy
+
+
+@contextmanager
+def checked(path: Path) -> Iterator[sqlite3.Connection]:
+    """As `reading`, but in the format that the file has."""
+    check_sqlite()
     try:
-        with closing(sqlite3.connect(address, uri=True)) as connection:
-            connection.execute("BEGIN")
+        with closing(read_only(path)) as connection:
             _check(connection, path)
-            if _version(connection) == len(MIGRATIONS):
-                yield connection
-                return
-            with closing(sqlite3.connect("")) as copy:
-                connection.backup(copy)
-                _migrate(copy)
-                yield copy
+            yield connection
     except _UNREADABLE as error:
-        if getattr(error, "sqlite_errorname", "").startswith(_NOT_DAMAGE):
-            raise InputError(f"{path}: cannot be read: {error}") from error
-        raise _damaged(path, str(error)) from error
+        if getattr(error, "sqlite_errorname", _DAMAGE[0]).startswith(_DAMAGE):
+            raise _damaged(path, str(error)) from error
+        raise out_of_reach(path, error) from error
+
+
+def read_only(path: Path) -> sqlite3.Connection:
+    """An unchecked view. The address names no host, since SQLite refuses that of a share."""
+    place = path.resolve().as_posix()
+    address = f"file://{'' if place.startswith('/') else '/'}{quote(os.fsencode(place))}?mode=ro"
+    connection = sqlite3.connect(address, uri=True)
+    connection.execute("BEGIN")
+    return connection
+
+
+def out_of_reach(path: Path, error: Exception) -> Exception:
+    """Why a journal that may well be sound cannot be used. Only a `JournalError` may pass."""
+    if path.is_dir():
+        return InputError(f"{path}: is a folder, where the journal's file should be")
+    if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
+        for place in (path.parent, *path.parent.glob(f"{path.name}*")):
+            if not os.access(place, os.R_OK | os.W_OK):
+                return InputError(f"{path}: cannot be opened: no right to read and write {place}")
+    return JournalError(f"{path}: cannot be used at present: {error}; check the disk and its space")
+
+
+def check_sqlite() -> None:
+    """The outbox needs `iif` and the JSON functions, which some builds before 3.38 leave out."""
+    with closing(sqlite3.connect(":memory:")) as connection:
+        try:
+            connection.execute("SELECT * FROM json_each('[]')")
+            is_fit = sqlite3.sqlite_version_info >= OLDEST_SQLITE
+        except sqlite3.OperationalError:
+            is_fit = False
+    if not is_fit:
+        raise InputError(
+            f"the journal needs SQLite {'.'.join(map(str, OLDEST_SQLITE))} or later with its JSON "
+            f"functions, and this Python has {sqlite3.sqlite_version}; install a newer Python"
+        )
 
 
 def _check(connection: sqlite3.Connection, path: Path) -> None:
@@ -57,11 +104,13 @@ def _damaged(path: Path, cause: str) -> InputError:
 
 def create(path: Path, fill: Callable[[sqlite3.Connection], None]) -> None:
     """Make a journal in one move, so that an incomplete file always means damage."""
+    check_sqlite()
     if path.with_name(f"{path.name}-wal").exists():
         raise _damaged(path, "the file is missing, but its write-ahead log is there")
     draft = path.with_suffix(".new")
     draft.unlink(missing_ok=True)
     with closing(sqlite3.connect(draft)) as connection:
+        make_durable(connection)
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         _migrate(connection)
         fill(connection)
@@ -71,16 +120,31 @@ def create(path: Path, fill: Callable[[sqlite3.Connection], None]) -> None:
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """The writing connection to a checked journal. An older one is copied, then upgraded."""
+    """The writing connection to a checked journal. An older one is copied, then upgraded.
+
+    A journal in use always has a write-ahead log, so one without is a backup that was restored.
+    """
     connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-    connection.execute("PRAGMA journal_mode = WAL")
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute(f"PRAGMA journal_size_limit = {2**24}")
-    if (version := _version(connection)) < len(MIGRATIONS):
-        with closing(sqlite3.connect(path.with_suffix(f".v{version}.db"))) as copy:
-            connection.backup(copy)
-        _migrate(connection)
+    try:
+        make_durable(connection)
+        if connection.execute("PRAGMA journal_mode").fetchone()[0] != "wal":
+            connection.execute("INSERT OR IGNORE INTO latest VALUES ('copied', 0)")
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute(f"PRAGMA journal_size_limit = {2**24}")
+        if (version := _version(connection)) < len(MIGRATIONS):
+            with closing(sqlite3.connect(path.with_suffix(f".v{version}.db"))) as copy:
+                connection.backup(copy)
+            _migrate(connection)
+    except sqlite3.Error:
+        connection.close()
+        raise
     return connection
+
+
+def make_durable(connection: sqlite3.Connection) -> None:
+    """On macOS, an ordinary sync leaves the data in the drive's cache."""
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA fullfsync = ON")
 
 
 def _version(connection: sqlite3.Connection) -> int:

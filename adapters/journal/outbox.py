@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from shopwolf.adapters.journal.database import Database
 
-Kind = Literal["receipts", "decisions", "plan", "queue"]
+Kind = Literal["receipts", "decisions", "changes", "plan", "queue"]
 
 _PLAN = ""
 _UNSWEPT = 200
@@ -25,7 +25,7 @@ class Message(NamedTuple):
 
 
 class Outbox:
-    """Every receipt and decision, but only the newest plan and queue of each machine.
+    """Every receipt, decision and change, but only the newest plan and queue of each machine.
 
     `add`, `add_plan` and `add_queue` belong inside a transaction.
     """

@@ -2,8 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
-from typing import Any, NamedTuple, NotRequired
+from typing import Any, NamedTuple
 
 from typing_extensions import TypedDict
 
@@ -18,26 +17,39 @@ class Entry(NamedTuple):
     event: Event
 
 
-class SearchRecord(TypedDict):
-    """What repeats a search: the `work` that it did, or why a `fallback` took its place."""
+class StepRecord(TypedDict, total=False):
+    """What repeats a step, besides its events and its time. An export shows it as it is.
+
+    seed, work: the search and what it did, or else why a `fallback` took its place.
+    quiet:      the search was one in quiet time.
+    draft:      the plan that was shown, if the step commits a draft.
+    past:       what the step read of earlier ones in the ledger, for a retraction or a late report.
+    revision:   the number at which revisions go on after a restore.
+    """
 
     seed: int
-    work: NotRequired[list[int]]
-    fallback: NotRequired[str]
+    work: list[int]
+    fallback: str
+    quiet: bool
+    draft: Any
+    past: dict[str, str]
+    revision: int
 
 
-class StepRecord(NamedTuple):
-    """A step, encoded beforehand so that its transaction is short.
+class StoredState(NamedTuple):
+    """A packed state, or if it is not `whole`, how it differs from the one before."""
 
-    `state` and `plan` are packed. `shop` is set if the step changed it.
-    """
+    whole: bool
+    packed: bytes
+
+
+class StoredStep(NamedTuple):
+    """A step, encoded beforehand so that its transaction is short. `shop` is set if it is new."""
 
     time: int
     shop: Shop | None
-    search: SearchRecord | None
-    state: bytes
-    plan: bytes | None
-    queues: Mapping[str, bytes]
+    record: bytes | None
+    state: StoredState
     decision: bytes | None
 
 

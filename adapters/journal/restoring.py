@@ -4,17 +4,21 @@ import json
 import sqlite3
 from typing import NamedTuple
 
+from shopwolf.adapters.journal import states
 from shopwolf.adapters.journal.encoding import unpack
-from shopwolf.adapters.journal.records import Entry, Head, load_event, stored_shop
+from shopwolf.adapters.journal.records import Entry, load_event
 from shopwolf.daemon.messages.documents import Decision, PlanDocument
-from shopwolf.daemon.state import storage
 from shopwolf.daemon.state.state import State
 
 RECENT_DECISIONS = 200
 
 
 class Restored(NamedTuple):
-    """`clock` is the latest time that the clock is known to have shown."""
+    """The journal as it was left.
+
+    plan:  the one last published, which may be some reports behind the state.
+    clock: the latest time that the clock is known to have shown.
+    """
 
     state: State
     plan: PlanDocument | None
@@ -24,11 +28,7 @@ class Restored(NamedTuple):
 
 
 def restore(connection: sqlite3.Connection) -> Restored:
-    *position, packed = connection.execute(
-        "SELECT step, time, shop, last_event, state FROM states ORDER BY step DESC LIMIT 1"
-    ).fetchone()
-    head = Head(*position)
-    shop = stored_shop(connection, head.shop)
+    state = states.load(connection)
     latest = dict(connection.execute("SELECT name, value FROM latest"))
     decisions = connection.execute(
         "SELECT decision FROM steps WHERE decision IS NOT NULL ORDER BY id DESC LIMIT ?",
@@ -36,12 +36,12 @@ def restore(connection: sqlite3.Connection) -> Restored:
     ).fetchall()
     events = connection.execute(
         "SELECT id, event FROM events WHERE id > ? AND fault IS NULL ORDER BY id",
-        (head.last_event,),
+        (states.head(connection).last_event,),
     )
     return Restored(
-        state=storage.load(unpack(packed), shop),
+        state=state,
         plan=unpack(latest["plan"]) if "plan" in latest else None,
         decisions=[json.loads(decision) for (decision,) in reversed(decisions)],
-        undecided=[Entry(number, load_event(json.loads(event), shop)) for number, event in events],
+        undecided=[Entry(row, load_event(json.loads(text), state.shop)) for row, text in events],
         clock=latest.get("clock", 0),
     )

@@ -3,13 +3,6 @@
 import sqlite3
 
 _CHUNK = 1_000
-_STATES_KEPT = 20
-
-
-def is_checkpoint(before: int, after: int, retention: float) -> bool:
-    """Whether to keep the state of time `before` once that of time `after` is stored."""
-    period = max(1, retention // _STATES_KEPT)
-    return before // period != after // period
 
 
 def prune(connection: sqlite3.Connection, cutoff: int) -> bool:
@@ -34,6 +27,8 @@ def prune(connection: sqlite3.Connection, cutoff: int) -> bool:
             ("steps", "id", step + 1),
             ("events", "id", last_event + 1),
             ("refusals", "received", cutoff),
+            ("troubles", "time", cutoff),
+            ("changes", "time", cutoff),
             ("ledger", "written", cutoff),
         )
     ]

@@ -62,4 +62,37 @@ CREATE UNIQUE INDEX retained ON outbox (machine) WHERE machine IS NOT NULL;
 CREATE TABLE deaths (id INTEGER PRIMARY KEY, activity TEXT NOT NULL, mark TEXT NOT NULL);
 """
 
-MIGRATIONS = [_VERSION_1]
+_VERSION_2 = """
+-- The latest receipt of an accepted event. Format 1 kept none.
+ALTER TABLE events ADD COLUMN receipt TEXT;
+
+-- What repeats a step beyond its events: a search's work, a draft's plan, a new revision number.
+ALTER TABLE steps RENAME COLUMN search TO record;
+
+-- The amounts of work in format 1 are those of another search, and would mislead a replay.
+UPDATE steps SET record = json_remove(record, '$.work') WHERE record IS NOT NULL;
+
+-- How each step since the newest row of `states` changed the state.
+CREATE TABLE deltas (step INTEGER PRIMARY KEY, delta BLOB NOT NULL);
+
+-- The orders that differ between two revisions: successive ones, and now and then distant ones.
+CREATE TABLE changes (
+    id INTEGER PRIMARY KEY,
+    since INTEGER NOT NULL,
+    revision INTEGER NOT NULL,
+    time INTEGER NOT NULL,
+    entries BLOB NOT NULL,
+    UNIQUE (since, revision)
+);
+
+-- The latest receipts that someone should look at.
+CREATE TABLE troubles (
+    id INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    type TEXT,
+    second INTEGER NOT NULL,
+    receipt TEXT NOT NULL
+);
+"""
+
+MIGRATIONS = [_VERSION_1, _VERSION_2]

@@ -1,7 +1,7 @@
 """The one place where engine, bus, HTTP and metrics are put together, and kept under watch."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -11,15 +11,17 @@ import structlog
 from shopwolf.adapters.engine.clock import Clock
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.engine.observer import Observer
+from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.monitoring.metrics import Metrics
 from shopwolf.adapters.mqtt import location
 from shopwolf.adapters.mqtt.bus import Bus
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.topics import Topics
 from shopwolf.adapters.mqtt.wakeup import Wakeup
+from shopwolf.adapters.process.reloading import Load, Reloader, load_kernels
 from shopwolf.adapters.web.server import WebServer
+from shopwolf.adapters.web.tokens import check_map_tokens
 from shopwolf.config.shop import ShopFile
-from shopwolf.solver import modes
 
 log = structlog.get_logger()
 
@@ -43,6 +45,7 @@ class Daemon:
     broker_url: str
     web_url: str
     parts: dict[str, Part]
+    reload: Reloader
 
     @property
     def ready(self) -> bool:
@@ -55,15 +58,6 @@ class Daemon:
                 cause = getattr(part, "failure", None) or "its thread ended"
                 raise DaemonError(f"the {name} stopped: {cause}")
 
-    def reload(self, shop_file: ShopFile) -> None:
-        """Go on with another shop file, or raise `InputError` and keep the old one."""
-        _load_kernels(shop_file)
-        self.engine.reload(shop_file)
-        self.engine.republish()
-        before, after = _connections(self.shop_file), _connections(shop_file)
-        if changed := [key for key in before if before[key] != after[key]]:
-            log.warning("these settings take effect only after a restart", settings=changed)
-
 
 @contextmanager
 def wire(
@@ -71,12 +65,15 @@ def wire(
     folder: Path,
     clock: Clock | None = None,
     observers: Iterable[Observer] = (),
+    load: Load | None = None,
 ) -> Iterator[Daemon]:
     """Start a daemon, and stop it on leaving. It connects to its broker in the background.
 
     Whatever can be refused comes before the kernels, which may take a while on a first run.
+    `load` reads the shop file for a reload.
     """
     topics, metrics, wakeup = Topics(shop_file.prefix), Metrics(), Wakeup()
+    check_map_tokens(shop_file)
     port = location.embedded_port(shop_file.mqtt)
     parts: dict[str, Part] = {}
     with ExitStack() as stack:
@@ -92,29 +89,25 @@ def wire(
             endpoint = location.embedded_endpoint(shop_file.mqtt, broker.url)
         bus = Bus(endpoint, topics, engine, wakeup)
         metrics.watch(engine, connected=lambda: bus.online)
-        web = WebServer(shop_file.http, engine, metrics.render, lambda: bus.online and engine.alive)
+        reload = Reloader(engine, load or (lambda: shop_file))
+        web = WebServer(
+            shop_file.http, engine, metrics.render, lambda: bus.online and engine.alive, reload
+        )
         web.start()
         stack.callback(web.stop)
         log.info(
             "starting", shop=shop_file.name, board=web.url, broker=endpoint.url, state=str(folder)
         )
-        _load_kernels(shop_file)
+        load_kernels(shop_file)
         engine.start()
         bus.start()
         stack.callback(bus.stop)
+        stack.callback(_catch_up, engine)
         parts |= {"engine": engine, "bus": bus, "HTTP server": web}
-        yield Daemon(shop_file, engine, bus, endpoint.url, web.url, parts)
+        yield Daemon(shop_file, engine, bus, endpoint.url, web.url, parts, reload)
 
 
-def _load_kernels(shop_file: ShopFile) -> None:
-    def announce() -> None:
-        log.warning("compiling the search kernels; this happens once and takes up to half a minute")
-
-    modes.warm_up(announce, shop_file.solver.profile)
-
-
-def _connections(shop_file: ShopFile) -> dict[str, object]:
-    """The settings that sockets were opened with."""
-    mqtt = {f"mqtt.{key}": value for key, value in shop_file.mqtt if key != "gather"}
-    http = {f"http.{key}": value for key, value in shop_file.http}
-    return mqtt | http | {"mqtt.prefix": shop_file.prefix}
+def _catch_up(engine: Engine) -> None:
+    """The broker should retain the last plan while the daemon is away, if the disk allows it."""
+    with suppress(JournalError):
+        engine.catch_up()

@@ -42,16 +42,32 @@ class Access:
     def check_writer(self, headers: Headers) -> None:
         if self.writing(headers) == "closed":
             raise HTTPException(403, "read-only: writing from other machines needs http.token")
-        scheme, _, given = headers.get("authorization", "").partition(" ")
-        if self.token and not (
-            scheme.lower() == "bearer"
-            and compare_digest(given.strip().encode(), self.token.encode())
-        ):
-            raise HTTPException(
-                401,
-                "the token is missing or wrong; send it as 'Authorization: Bearer <token>'",
-                {"WWW-Authenticate": "Bearer"},
-            )
+        if self.token and not _is_token(_bearer(headers), self.token):
+            raise _unauthorized("'Authorization: Bearer <token>'")
+
+    def check_webhook(self, headers: Headers, in_query: str | None, token: str | None) -> None:
+        """A field map's own token may come in the query, since some senders set no headers."""
+        if token is None:
+            self.check_writer(headers)
+            return
+        bearer = _bearer(headers)
+        pairs = (bearer, token), (in_query, token), (bearer, self.token)
+        if not any(_is_token(given, wanted) for given, wanted in pairs):
+            raise _unauthorized("'Authorization: Bearer <token>' or '?token=<token>'")
+
+
+def _bearer(headers: Headers) -> str | None:
+    scheme, _, given = headers.get("authorization", "").partition(" ")
+    return given.strip() if scheme.lower() == "bearer" else None
+
+
+def _is_token(given: str | None, token: str | None) -> bool:
+    return bool(given and token and compare_digest(given.encode(), token.encode()))
+
+
+def _unauthorized(how: str) -> HTTPException:
+    why = f"the token is missing or wrong; send it as {how}"
+    return HTTPException(401, why, {"WWW-Authenticate": "Bearer"})
 
 
 def check_origin(headers: Headers) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+import structlog
 from starlette.applications import Starlette
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
@@ -14,10 +15,16 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shopwolf.adapters.engine.engine import Engine
+from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.web.access import Access, check_origin
-from shopwolf.adapters.web.api import Api, json_response
-from shopwolf.adapters.web.assets import assets
-from shopwolf.adapters.web.feed import Feed
+from shopwolf.adapters.web.api import json_response
+from shopwolf.adapters.web.board.routes import board_routes
+from shopwolf.adapters.web.routes.drafts import Drafts
+from shopwolf.adapters.web.routes.events import Events
+from shopwolf.adapters.web.routes.files import Files, Reload
+from shopwolf.adapters.web.routes.plans import Plans
+
+log = structlog.get_logger()
 
 PROMETHEUS_TEXT = "text/plain; version=0.0.4"
 RESPONSE_HEADERS = {
@@ -29,27 +36,26 @@ RESPONSE_HEADERS = {
 
 
 def build_app(
-    access: Access, engine: Engine, metrics: Callable[[], bytes], ready: Callable[[], bool]
+    access: Access,
+    engine: Engine,
+    metrics: Callable[[], bytes],
+    ready: Callable[[], bool],
+    reload: Reload | None = None,
 ) -> Starlette:
     """The application. Plain functions run in a thread pool, so none holds up another request."""
-    api = Api(engine, access)
     routes = [
-        Route("/", _asset),
-        Route("/static/{name}", _asset),
-        Route("/board/state", Feed(engine, access, ready).respond),
+        *board_routes(engine, access, ready),
         Route("/healthz", partial(_probe, lambda: engine.failure is None, "healthy")),
         Route("/readyz", partial(_probe, ready, "ready")),
         Route("/metrics", lambda _: Response(metrics(), media_type=PROMETHEUS_TEXT)),
-        Route("/api/plan", api.plan),
-        Route("/api/plan.{format}", api.download),
-        Route("/api/decisions", api.decisions),
-        Route("/api/events", api.events, methods=["POST"]),
-        Route("/api/quote", api.quote, methods=["POST"]),
+        *Plans(engine).routes,
+        *Events(engine, access).routes,
+        *Drafts(engine, access).routes,
+        *Files(engine, access, reload).routes,
     ]
     middleware = [Middleware(_Guard, access), Middleware(GZipMiddleware, compresslevel=1)]
-    return Starlette(
-        routes=routes, middleware=middleware, exception_handlers={HTTPException: _refuse}
-    )
+    handlers = {HTTPException: _refuse, JournalError: _journal_failed}
+    return Starlette(routes=routes, middleware=middleware, exception_handlers=handlers)
 
 
 class _Guard:
@@ -80,11 +86,9 @@ def _refuse(_: Request, refusal: Exception) -> Response:
     return json_response({"error": refusal.detail}, refusal.status_code, refusal.headers)
 
 
-async def _asset(request: Request) -> Response:
-    asset = assets().get(request.path_params.get("name", "index.html"))
-    if asset is None:
-        raise HTTPException(404)
-    return Response(asset.text, media_type=asset.media_type)
+def _journal_failed(request: Request, error: Exception) -> Response:
+    log.error("a request failed in the journal", path=request.url.path, cause=str(error))
+    return json_response({"error": "the journal cannot be written; send this again"}, 503)
 
 
 async def _probe(passes: Callable[[], bool], quality: str, _: Request) -> Response:

@@ -10,9 +10,10 @@ from urllib.parse import urlsplit
 import uvicorn
 
 from shopwolf.adapters.engine.engine import Engine
-from shopwolf.adapters.files.text import read_text
 from shopwolf.adapters.web.access import Access
 from shopwolf.adapters.web.app import build_app
+from shopwolf.adapters.web.routes.files import Reload
+from shopwolf.adapters.web.tokens import http_token
 from shopwolf.config.errors import InputError
 from shopwolf.config.settings import HttpSettings
 
@@ -28,15 +29,16 @@ class WebServer:
         engine: Engine,
         metrics: Callable[[], bytes],
         ready: Callable[[], bool],
+        reload: Reload | None = None,
     ) -> None:
         self._settings = settings
-        self._parts = engine, metrics, ready
+        self._parts = engine, metrics, ready, reload
         self._running: tuple[uvicorn.Server, Thread] | None = None
         self.url = ""
 
     def start(self) -> None:
         """Bind here rather than in the thread, so that a taken port is the caller's error."""
-        token = _token(self._settings)
+        token = http_token(self._settings)
         listener = _listen(self._settings.address)
         host, port = listener.getsockname()[:2]
         address = ip_address(host)
@@ -89,17 +91,3 @@ def _listen(address: str) -> socket.socket:
     # Accepted sockets inherit this; without it a kept-alive client waits 40 ms for each body.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
-
-
-def _token(settings: HttpSettings) -> str | None:
-    if settings.token is not None:
-        token = settings.token.get_secret_value().strip()
-    elif settings.token_file is not None:
-        token = read_text(settings.token_file).strip()
-        if not token:
-            raise InputError(f"http.token_file: {settings.token_file} is empty")
-    else:
-        return None
-    if not (token.isascii() and token.isprintable()):
-        raise InputError("http.token: use printable ASCII only, as it travels in a header")
-    return token or None

@@ -140,8 +140,8 @@ class Simulation:
             if self._writing:
                 self._crash(f"after {self._writing} commit")
 
-        def crashing_step(*arguments):
-            result = decide(*arguments)
+        def crashing_step(*arguments, **more):
+            result = decide(*arguments, **more)
             self._crash("in step")
             return result
 

@@ -6,7 +6,7 @@ import pytest
 
 from shopwolf.adapters.engine import decider, search
 from shopwolf.adapters.engine.backlog import LONGEST_GATHER, gathered_at
-from shopwolf.adapters.engine.encoded_step import prepare
+from shopwolf.adapters.engine.committer import Committer
 from shopwolf.adapters.engine.observer import Observer
 from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
@@ -150,13 +150,13 @@ def test_what_a_step_needs_after_its_search_comes_off_the_next_time_limit(tmp_pa
         limits.append(budget.time_limit)
         return modes.complete(problem, Budget(effort=50), seed)
 
-    def slow_prepare(*arguments):
+    def slow_encode(*arguments, encode=Committer.encode):
         lost.append(100)
-        return prepare(*arguments)
+        return encode(*arguments)
 
     for module in (decider, search):
         monkeypatch.setattr(module, "monotonic", lambda: monotonic() + sum(lost))
-    monkeypatch.setattr(decider, "prepare", slow_prepare)
+    monkeypatch.setattr(Committer, "encode", slow_encode)
     shop_file = tiny_shop(solver='time_limit = "1000s"')
     with open_engine(tmp_path, shop_file, complete=complete) as engine:
         for event in (order("SO-1", quantity=9), {"type": "plan.requested"}):

@@ -29,10 +29,10 @@ BY_CLOCK = 'time_limit = "0.02s"'
 def poison_the_core(monkeypatch, error):
     real = decider.decide
 
-    def decide(state, events, now, search):
+    def decide(state, events, now, search, past):
         if any(getattr(event, "order", None) == "poison" for event in events):
             raise error
-        return real(state, events, now, search)
+        return real(state, events, now, search, past)
 
     monkeypatch.setattr(decider, "decide", decide)
 
@@ -109,7 +109,7 @@ def test_an_event_that_makes_the_core_raise_is_set_aside_and_may_be_sent_again(
 
 
 def test_a_core_that_raises_without_any_event_blames_none_and_stops(tmp_path, monkeypatch):
-    monkeypatch.setattr(decider, "decide", lambda *_: 1 / 0)
+    monkeypatch.setattr(decider, "decide", lambda *_, past: 1 / 0)
     with open_engine(tmp_path) as engine:
         send(engine, order("SO-1"))
         engine.start()

@@ -1,6 +1,5 @@
 import pytest
 
-from shopwolf.config.errors import InputError
 from shopwolf.config.parse import parse_shop
 from shopwolf.solver import modes
 from tests.support.engines import (
@@ -95,15 +94,18 @@ def test_a_clock_that_jumps_back_moves_no_started_work(tmp_path, restart):
     assert {op for op in state.operations if op.start < at(4.5)} == started
 
 
-def test_a_shop_file_that_orphans_work_is_refused_at_the_start_and_loses_nothing(tmp_path):
+def test_a_shop_file_that_orphans_work_leaves_the_last_good_shop_in_place(tmp_path):
     with open_engine(tmp_path) as engine:
         send(engine, order("SO-1", product="B"))
-    without_b = parse_shop(TINY_TOML.partition("[products.B]")[0])
-    with open_engine(tmp_path, without_b) as engine, pytest.raises(InputError, match="SO-1"):
-        engine.start()
-    with open_engine(tmp_path) as engine:
+    without_b = parse_shop(TINY_TOML.partition("[products.B]")[0] + "[solver]\neffort = 30")
+    with open_engine(tmp_path, without_b) as engine:
         engine.start()
         assert planned(engine) == {"SO-1"}
+        assert "SO-1" in engine.shop_refusal.problems[0]
+        assert engine.snapshot().shop.solver.effort == 30
+        assert send(engine, order("SO-2", product="B")) == ["accepted"]
+        engine.reload(tiny_shop())
+        assert engine.shop_refusal is None
 
 
 def test_a_product_added_while_stopped_can_be_ordered(tmp_path):

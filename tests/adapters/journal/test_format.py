@@ -42,7 +42,10 @@ def test_the_stored_sample_of_every_format_opens_and_goes_on(tmp_path, version):
     plan = json.loads((SAMPLES / f"v{version}.plan.json").read_text())
     with open_engine(tmp_path, tiny_shop(SETTINGS), ManualClock(at(4))) as engine:
         assert engine.snapshot().plan == plan
-        assert plan_document(engine.snapshot().state)["operations"] == plan["operations"]
+        rebuilt = plan_document(engine.snapshot().state)
+        for part in ("orders", "operations", "outages"):
+            pairs = zip(plan[part], rebuilt[part], strict=True)
+            assert all(old.items() <= new.items() for old, new in pairs)
         assert drain(engine)["plan"] == [plan]
         assert send(engine, *FIRST_ORDERS) == ["duplicate"] * 3
         send(engine, {"type": "plan.requested"})

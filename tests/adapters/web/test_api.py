@@ -114,7 +114,7 @@ def test_slow_quotes_hold_up_nothing_and_do_not_pile_up(site, client, monkeypatc
             assert searching.wait(60)
             assert client.post("/api/events", json=order("1")).status_code == 200
             assert client.post("/api/quote?earliest=false", json=request).status_code == 200
-            monkeypatch.setattr("shopwolf.adapters.web.api.OPEN_QUOTES", 1)
+            monkeypatch.setattr("shopwolf.adapters.web.api.MOST_WAITING", 1)
             assert client.post("/api/quote", json=request).status_code == 429
             assert not slow.done()
         finally:
