@@ -15,12 +15,15 @@ from shopwolf.solver.model import Operation, Order, Problem
 
 # closed:   the machine or a resource is off shift, and nothing else is in the way.
 # queue:    behind other orders.
+# own:      behind other batches of the same order.
 # setup:    for its own changeover and set-up.
 # resource: the machine is free, but a tool or crew is not.
 # earlier:  before this cycle, for reasons that the plan does not show.
 # idle:     with nothing in the way.
 # overrun:  work beyond the batch time.
-Loss = Literal["closed", "down", "queue", "setup", "resource", "pin", "earlier", "idle", "overrun"]
+Loss = Literal[
+    "closed", "down", "queue", "own", "setup", "resource", "pin", "earlier", "idle", "overrun"
+]
 
 _NAMED_ORDERS = 5
 _OPERATIONS_WEIGHED = 40
@@ -32,7 +35,7 @@ _START, _END = attrgetter("start"), attrgetter("end")
 class Wait(NamedTuple):
     """Seconds on the clock that a batch loses from its arrival to the operation's end.
 
-    Time that the machine gives to the same order is no loss. `holders` had `resource` meanwhile.
+    `holders` had `resource` meanwhile.
     """
 
     op: Operation
@@ -80,7 +83,7 @@ class Queues:
                 leaves = op.end + (step.wait if step else 0)
         return waits
 
-    def ahead_of(self, wait: Wait) -> tuple[list[str], bool]:
+    def ahead_of(self, wait: Wait) -> tuple[tuple[str, ...], bool]:
         """The orders that take most of a wait, in their sequence, and whether there are others."""
         places = self._meanwhile(wait.op, wait.arrival)
         taken: dict[str, int] = defaultdict(int)
@@ -88,7 +91,7 @@ class Queues:
             taken[op.order] += op.end - max(op.start, wait.arrival)
         taken.pop(wait.op.order, None)
         most = sorted(taken, key=taken.__getitem__)[-_NAMED_ORDERS:]
-        return [order for order in taken if order in most], len(taken) > len(most)
+        return tuple(order for order in taken if order in most), len(taken) > len(most)
 
     def held_back(self, order: Order, waits: Sequence[Wait]) -> tuple[int, str | None]:
         """The most that the batch waits during the breakdowns of one other machine, and which."""
@@ -147,6 +150,8 @@ class Queues:
             return
         taken = max(since, _begins(self._queues[op.machine][places[0]]))
         known = min(taken, max(since, self._problem.cycle_start))
+        past = bisect_right(self._queues[op.machine], self._problem.cycle_start, key=_START)
+        split = min(max(1, past - places.start), len(places))
         own = sum(
             working.between(max(since, _begins(other)), other.end)
             for other in self._orders[op.order]
@@ -154,10 +159,12 @@ class Queues:
         )
         lost: dict[Loss, int] = {
             "down": open_time - working.between(since, until),
-            "earlier": working.between(since, known),
-            "idle": working.between(known, taken) + self._idle_among(op.machine, places),
+            "own": own,
+            "earlier": working.between(since, known) + self._idle_among(op.machine, places[:split]),
+            "idle": working.between(known, taken)
+            + self._idle_among(op.machine, places[split - 1 :]),
         }
-        lost["queue"] = max(0, open_time - own - sum(lost.values()))
+        lost["queue"] = max(0, open_time - sum(lost.values()))
         if lost["idle"] <= _KEPT_FREE * lost["queue"]:
             lost["queue"] += lost.pop("idle")
         for kind, seconds in lost.items():

@@ -113,7 +113,7 @@ def test_a_short_queue_before_the_night_says_what_the_night_adds():
     case = replace(
         case, cycle_start=at(14), orders=tuple(o._replace(release=0) for o in case.orders)
     )
-    assert reason(case, "C2")[2] == "It waits 2.0 h at C1 behind C1. Closed hours then add 15.0 h."
+    assert reason(case, "C2")[2] == "It waits 2.0 h at C1 behind C1. It also loses 15.0 h to closed hours."
 
 
 def test_a_tool_that_is_elsewhere_is_named_with_who_has_it():
@@ -142,3 +142,9 @@ def test_a_wait_a_changeover_and_a_pin_are_named():
 def test_only_the_orders_asked_for_are_explained():
     case = problem(line(), order("C1", due=1), order("C2", due=1))
     assert list(explain(case, fallback(case), only={"C2"})) == ["C2"]
+
+
+def test_downtime_without_an_end_is_not_given_a_length():
+    case = problem(line(), order("C", due=9), outages={"C1": (Outage(at(1), None),)})
+    why = "It cannot end before C1 goes down on 2026-03-02 01:00, until further notice."
+    assert reason(case, "C") == ("breakdown", "C1", why)
