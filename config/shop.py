@@ -26,7 +26,8 @@ from shopwolf.config.settings import (
     PolicySettings,
     SolverSettings,
 )
-from shopwolf.config.sources import FieldMap, TableSettings
+from shopwolf.config.sources import FieldMap
+from shopwolf.config.tables import TableSettings
 from shopwolf.config.times import HOUR, MINUTE
 
 ANY_FAMILY = "*"
