@@ -20,6 +20,7 @@ from prometheus_client.registry import Collector
 
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.engine.observer import Observer
+from shopwolf.adapters.monitoring.traffic import Traffic
 from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import Decided, next_wake
 from shopwolf.daemon.explain.views import order_states
@@ -60,6 +61,7 @@ class Metrics(Observer):
         build = Info("shopwolf_build", "The running release.", registry=registry)
         build.info({"version": version("shopwolf")})
         ProcessCollector(registry=registry)
+        self.traffic = Traffic(registry)
         for kind, status in product((*MODELS, UNKNOWN_TYPE), get_args(Status)):
             self._events.labels(kind, status)
         for mode, trigger in product(get_args(Mode), get_args(Trigger)):

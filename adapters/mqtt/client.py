@@ -1,7 +1,7 @@
-"""A paho client, set up for one connection."""
+"""A paho client, set up for one connection. No other module uses paho's private names."""
 
 import socket
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
@@ -9,6 +9,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
 from shopwolf.adapters.mqtt.endpoint import Endpoint
+from shopwolf.adapters.mqtt.frames import ShortFrames
 from shopwolf.adapters.mqtt.incoming_limit import IncomingLimit
 from shopwolf.config import limits
 
@@ -27,7 +28,7 @@ class Session(NamedTuple):
 
 
 class LimitedClient(Client):
-    """Reads through a `IncomingLimit`, and keeps the socket error that paho would only log."""
+    """Reads through an `IncomingLimit`, and keeps the socket error that paho would only log."""
 
     def __init__(self, endpoint: Endpoint, session: Session, *, version_5: bool) -> None:
         super().__init__(
@@ -41,6 +42,7 @@ class LimitedClient(Client):
         )
         self.read_error: OSError | None = None
         self._clipper = IncomingLimit(limits.MESSAGE_BYTES + 1, has_properties=version_5)
+        self.too_large = self._clipper.too_large
         self.max_inflight_messages = 0
         self.username_pw_set(*endpoint.credentials())
         self.ws_set_options(endpoint.path)
@@ -66,6 +68,12 @@ class LimitedClient(Client):
         """Whether bytes wait in a buffer, where `select` cannot see them."""
         pending = getattr(self.socket(), "pending", None)
         return bool(self._clipper.output or (pending and pending()))
+
+    def _create_socket(self) -> Any:
+        opened: Any = super()._create_socket()
+        if self.transport == "websockets":
+            opened._socket = ShortFrames(opened._socket)
+        return opened
 
     def _create_socket_connection(self) -> socket.socket:
         """Without TCP_NODELAY a small packet can wait 40 ms for the one before it."""

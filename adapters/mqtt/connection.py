@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from time import monotonic
 from typing import Any, NamedTuple, Self
+from uuid import uuid4
 
 from paho.mqtt.client import ConnectFlags, MQTTMessage, WebsocketConnectionError
 from paho.mqtt.enums import MQTTErrorCode
@@ -19,20 +20,22 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from shopwolf.adapters.mqtt import faults
-from shopwolf.adapters.mqtt.client import UNACKED_MESSAGES, LimitedClient, Session
+from shopwolf.adapters.mqtt.client import NEVER_EXPIRES, UNACKED_MESSAGES, LimitedClient, Session
 from shopwolf.adapters.mqtt.endpoint import Endpoint
-from shopwolf.adapters.mqtt.faults import BusError, HandshakeError
+from shopwolf.adapters.mqtt.faults import BusError, HandshakeError, SilenceError
+from shopwolf.adapters.mqtt.topics import Topics
 
 ANSWER_SECONDS = 10
 LARGEST_PACKET = 268_435_455
 PUBLISH_HEADER_BYTES = 10
+TOO_LARGE = "Packet too large"
 
 
 class Confirmation(NamedTuple):
-    """The broker's answer to a publication. Only MQTT 5 ever names a failure."""
+    """The broker's answer to a publication. Only MQTT 5 ever names a refusal."""
 
     mid: int
-    reason: ReasonCode
+    refusal: str | None
 
 
 class Connection:
@@ -44,7 +47,7 @@ class Connection:
         self.confirmations: deque[Confirmation] = deque()
         self._grants: dict[int, list[ReasonCode]] = {}
         self._connacks: list[tuple[ConnectFlags, ReasonCode, Properties | None]] = []
-        self._farewell = faults.HUNG_UP
+        self.last_words: str | None = None
         self._client = client = LimitedClient(endpoint, session, version_5=version_5)
         client.on_connect = lambda _, __, *answer: self._connacks.append(answer)
         client.on_message = lambda _, __, message: self.deliveries.append(message)
@@ -92,6 +95,12 @@ class Connection:
     @property
     def protocol(self) -> str:
         return "5" if self.version_5 else "3.1.1"
+
+    @property
+    def session_expiry(self) -> int | None:
+        """For how many seconds the broker says it keeps the session, if not for good."""
+        seconds = self.allowance("SessionExpiryInterval", NEVER_EXPIRES)
+        return None if seconds == NEVER_EXPIRES else seconds
 
     def allowance(self, name: str, default: int) -> int:
         """A limit that an MQTT 5 broker announced on connecting."""
@@ -154,25 +163,31 @@ class Connection:
 
     def _await(self, answered: Callable[[], bool]) -> None:
         if not self.wait(answered, ANSWER_SECONDS):
-            raise BusError(f"the broker did not answer within {ANSWER_SECONDS} s")
+            raise SilenceError(f"the broker did not answer within {ANSWER_SECONDS} s")
 
     def _check(self, result: MQTTErrorCode) -> None:
         if result != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise self._loss()
 
     def _loss(self) -> BusError:
+        if self.last_words:
+            return BusError(f"the connection ended: {self.last_words}")
         error = self._client.read_error
-        return BusError(faults.describe(error) if error else self._farewell)
+        return BusError(faults.describe(error) if error else faults.HUNG_UP)
 
     def _note_confirmation(self, _: Any, __: Any, mid: int, reason: ReasonCode, *___: Any) -> None:
-        self.confirmations.append(Confirmation(mid, reason))
+        refusal = str(reason) if reason.is_failure else None
+        if mid in self._client.too_large:
+            self._client.too_large.remove(mid)
+            refusal = TOO_LARGE
+        self.confirmations.append(Confirmation(mid, refusal))
 
     def _note_grants(self, _: Any, __: Any, mid: int, grants: list[ReasonCode], *___: Any) -> None:
         self._grants[mid] = grants
 
     def _note_farewell(self, _: Any, __: Any, ___: Any, reason: ReasonCode, *____: Any) -> None:
         if reason.is_failure and reason != "Unspecified error":
-            self._farewell = f"the connection ended: {reason}"
+            self.last_words = str(reason)
 
 
 def connect(endpoint: Endpoint, session: Session) -> Connection:
@@ -182,3 +197,10 @@ def connect(endpoint: Endpoint, session: Session) -> Connection:
         with suppress(HandshakeError):
             return Connection(endpoint, session, version_5=True)
     return Connection(endpoint, session, version_5=protocol == "5")
+
+
+def visit(endpoint: Endpoint, topics: Topics) -> Connection:
+    """A connection beside the daemon's, under an id that begins like the daemon's."""
+    client_id = endpoint.settings.client_id or topics.client_id
+    stem = client_id if endpoint.settings.client_id else client_id[:15]
+    return connect(endpoint, Session(f"{stem}{uuid4().hex[:8]}"))

@@ -1,18 +1,23 @@
 """The checks of `shopwolf doctor`. They change no order and no retained message."""
 
 import json
+import re
 from collections.abc import Generator, Iterator
 from typing import Literal, NamedTuple
 from uuid import uuid4
 
+from shopwolf.adapters.inputs.addresses import outside_topics
 from shopwolf.adapters.mqtt.client import Session
 from shopwolf.adapters.mqtt.connection import ANSWER_SECONDS, LARGEST_PACKET, Connection, connect
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError
 from shopwolf.adapters.mqtt.probe import ECHO_SECONDS, Echo, Probe
-from shopwolf.adapters.mqtt.topics import INPUT_ROOTS, Topics
+from shopwolf.adapters.mqtt.size_probe import SizeProbe
+from shopwolf.adapters.mqtt.status import read_document
+from shopwolf.adapters.mqtt.topics import Topics
 from shopwolf.config import limits
 from shopwolf.config.shop import ShopFile
+from shopwolf.config.sources import INPUT_ROOTS
 
 
 class Finding(NamedTuple):
@@ -30,10 +35,13 @@ def examine(endpoint: Endpoint, shop: ShopFile) -> Iterator[Finding]:
             yield from _features(connection, endpoint)
             probe = Probe(connection)
             open_inputs = yield from _inputs(probe, topics)
+            yield from _outside(connection, shop)
             yield from _outputs(probe, topics, shop, token)
+            yield from _retained_plan(probe, topics)
             if open_inputs:
                 yield _session(probe, endpoint, open_inputs[0], f"{token}s")
                 yield _daemon(probe, topics, open_inputs[0], token)
+        yield from _size(endpoint, topics)
     except BusError as error:
         yield Finding("FAIL", "connection", f"{endpoint.url}: {error}")
 
@@ -49,6 +57,16 @@ def _features(connection: Connection, endpoint: Endpoint) -> Iterator[Finding]:
             f"its limit is {packet} bytes; larger plans are truncated, larger events get no receipt"
         )
         yield Finding("warn", "broker", text)
+
+
+def _size(endpoint: Endpoint, topics: Topics) -> Iterator[Finding]:
+    wanted = endpoint.settings.max_payload
+    largest = SizeProbe(endpoint, topics).largest(wanted)
+    if largest == wanted:
+        yield Finding("ok", "size", f"the broker takes {wanted} bytes, which is mqtt.max_payload")
+    elif largest is not None:
+        text = f"the broker takes only about {largest} bytes; set mqtt.max_payload to that"
+        yield Finding("warn", "size", f"{text}, or raise its limit")
 
 
 def _inputs(probe: Probe, topics: Topics) -> Generator[Finding, None, list[str]]:
@@ -75,6 +93,28 @@ def _inputs(probe: Probe, topics: Topics) -> Generator[Finding, None, list[str]]
     return [topic for topic, echo in echoes.items() if echo is Echo.CAME_BACK]
 
 
+def _outside(connection: Connection, shop: ShopFile) -> Iterator[Finding]:
+    """Another system's topics get no probe."""
+    for pattern in outside_topics(shop):
+        if (grant := connection.subscribe(pattern)).is_failure:
+            yield Finding("FAIL", pattern, f"may not subscribe: {grant}; check the broker's ACL")
+        else:
+            connection.unsubscribe(pattern)
+            yield Finding("ok", pattern, "the subscription is granted; no probe was sent")
+
+
+def _retained_plan(probe: Probe, topics: Topics) -> Iterator[Finding]:
+    status = read_document(probe.last(topics.named("status")))
+    wanted, topic = status.get("revision"), topics.named("plan")
+
+    def is_current() -> bool:
+        held = re.search(rb'"revision": ?(\d+)', probe.last(topic))
+        return held is not None and int(held[1]) >= (wanted or 0)
+
+    if status.get("online") and wanted and not probe.connection.wait(is_current, ECHO_SECONDS):
+        yield Finding("FAIL", topic, f"stale: the broker does not hold revision {wanted}")
+
+
 def _outputs(probe: Probe, topics: Topics, shop: ShopFile, token: str) -> Iterator[Finding]:
     """A retained topic is probed with what it holds, so that subscribers see only a repeat."""
     retained = [
@@ -91,6 +131,8 @@ def _outputs(probe: Probe, topics: Topics, shop: ShopFile, token: str) -> Iterat
     for topic, echo in echoes.items():
         if echo is Echo.MAY_NOT_PUBLISH:
             yield Finding("FAIL", topic, "may not publish; check the broker's ACL")
+        elif echo is Echo.SILENT and topic == topics.named("status") and probe.connection.version_5:
+            yield Finding("warn", topic, "cannot be read, so a second daemon would not be stopped")
         elif echo is Echo.CAME_BACK or probe.connection.version_5:
             yield Finding("ok", topic, "can be written")
         else:
@@ -105,11 +147,13 @@ def _session(sender: Probe, endpoint: Endpoint, topic: str, client_id: str) -> F
             connection.subscribe(topic)
         sender.round_trips({topic: b""})
         with connect(endpoint, durable) as connection:
-            returned = Probe(connection)
+            returned, expiry = Probe(connection), connection.session_expiry
             is_kept = connection.wait(lambda: bool(returned.heard(topic)), ECHO_SECONDS)
     finally:
         with connect(endpoint, Session(client_id)):
             pass  # A clean start makes the broker forget the session.
+    if is_kept and expiry is not None:
+        return Finding("warn", "session", f"events wait only {expiry} s while the daemon is away")
     if is_kept:
         return Finding("ok", "session", "events wait while the daemon is away")
     return Finding("warn", "session", "events sent while the daemon is away are dropped")
@@ -117,7 +161,7 @@ def _session(sender: Probe, endpoint: Endpoint, topic: str, client_id: str) -> F
 
 def _daemon(probe: Probe, topics: Topics, topic: str, token: str) -> Finding:
     """An event of no known type goes through the whole intake and changes nothing."""
-    if b'"online": true' not in probe.last(topics.named("status")):
+    if not read_document(probe.last(topics.named("status"))).get("online"):
         return Finding("warn", "daemon", f"none is online under {topics.prefix}")
     identity = f"{token}d"
     probe.publish(topic, json.dumps({"id": identity, "type": "doctor.probe"}).encode())

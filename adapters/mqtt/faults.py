@@ -7,18 +7,32 @@ from paho.mqtt.client import WebsocketConnectionError
 from paho.mqtt.reasoncodes import ReasonCode
 
 from shopwolf.adapters.mqtt.endpoint import Endpoint
+from shopwolf.config.errors import InputError
 
+FORBIDDEN = "Not authorized"
 HUNG_UP = "the broker closed the connection"
 _CREDENTIALS = "check mqtt.username and the password"
 _ADVICE_BY_REASON = {
     "Bad user name or password": _CREDENTIALS,
-    "Not authorized": _CREDENTIALS,
+    FORBIDDEN: _CREDENTIALS,
     "Client identifier not valid": "set mqtt.client_id to one that the broker allows",
 }
 
 
 class BusError(Exception):
     """There is no usable connection."""
+
+
+class UnreachedError(BusError):
+    """No socket could be opened."""
+
+
+class SilenceError(BusError):
+    """The broker is connected, and does not answer."""
+
+
+class NameTakenError(InputError):
+    """Another daemon is online under the same prefix."""
 
 
 class HandshakeError(BusError):
@@ -34,13 +48,13 @@ def refusal(reason: ReasonCode) -> BusError:
     return BusError(f"{text}; {advice}" if advice else text)
 
 
-def unreached(error: Exception, endpoint: Endpoint) -> BusError:
+def unreached(error: Exception, endpoint: Endpoint) -> UnreachedError:
     """The error for a socket that could not be opened. A port of another kind may just hang up."""
     scheme = endpoint.scheme
     kinds = ["TLS"] * scheme.tls + ["websocket"] * scheme.websocket
     if kinds and isinstance(error, ConnectionResetError | BrokenPipeError):
-        return BusError(f"{HUNG_UP}; is this its {' '.join(kinds)} port?")
-    return BusError(describe(error))
+        return UnreachedError(f"{HUNG_UP}; is this its {' '.join(kinds)} port?")
+    return UnreachedError(describe(error))
 
 
 def unanswered(error: BusError, endpoint: Endpoint) -> HandshakeError:

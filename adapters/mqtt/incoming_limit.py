@@ -7,19 +7,27 @@ left of a message is still over the limit, and is rejected with a receipt.
 
 from collections.abc import Generator
 
+from shopwolf.adapters.mqtt.user_properties import SEARCHED_BYTES, only_attributes
+
 PUBLISH = 3
+PUBACK = 4
+UNSPECIFIED_ERROR = 0x80
+PACKET_TOO_LARGE = 0x95
 QOS_BITS = 0b0110
 
 
 class IncomingLimit:
     """Copies MQTT packets to `output`, with each payload cut to `keep` bytes.
 
-    MQTT 5 properties of messages are left out too: nothing here reads them, they have no bound
-    of their own, and one that paho cannot parse would end every connection that delivers it.
+    Of a message's MQTT 5 properties only CloudEvents' attributes are left.
+
+    Mosquitto answers a message over its limit with a code that MQTT does not allow there, and paho
+    would hang up. Such a message's id goes to `too_large`, and paho gets a code that it takes.
     """
 
     def __init__(self, keep: int, *, has_properties: bool) -> None:
         self.output = bytearray()
+        self.too_large: set[int] = set()
         self._keep = keep
         self._has_properties = has_properties
         self._input = memoryview(b"")
@@ -36,9 +44,19 @@ class IncomingLimit:
             length, _ = yield from self._read_length()
             if kind[0] >> 4 == PUBLISH:
                 yield from self._message(kind, length)
+            elif kind[0] >> 4 == PUBACK and length > 2:
+                yield from self._confirmation(kind, length)
             else:
                 self.output += kind + _encode_length(length)
                 yield from self._move(length, self.output)
+
+    def _confirmation(self, kind: bytearray, length: int) -> Generator[None, None, None]:
+        answer = yield from self._read(3)
+        if answer[2] == PACKET_TOO_LARGE:
+            self.too_large.add(int.from_bytes(answer[:2]))
+            answer[2] = UNSPECIFIED_ERROR
+        self.output += kind + _encode_length(3) + answer
+        yield from self._move(length - 3, None)
 
     def _message(self, kind: bytearray, length: int) -> Generator[None, None, None]:
         head = yield from self._read(2)
@@ -47,9 +65,11 @@ class IncomingLimit:
         payload = length - len(head)
         if self._has_properties:
             properties, length_bytes = yield from self._read_length()
-            yield from self._move(properties, None)
+            searched = yield from self._read(min(properties, SEARCHED_BYTES))
+            yield from self._move(properties - len(searched), None)
             payload -= length_bytes + properties
-            head += _encode_length(0)
+            attributes = only_attributes(bytes(searched))
+            head += _encode_length(len(attributes)) + attributes
         if payload < 0:
             raise ConnectionError("a malformed packet arrived")
         kept = min(payload, self._keep)

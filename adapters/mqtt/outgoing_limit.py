@@ -1,23 +1,12 @@
-"""Keeps what is published within the broker's size limit.
-
-One packet over that limit ends the connection, again after every reconnect, and nothing behind
-it ever leaves.
-"""
+"""Keeps what is published within the broker's size limit."""
 
 import json
 from bisect import bisect_right
 from typing import Any
 
-import structlog
-
-log = structlog.get_logger()
-
-STRIKES = 3
-SURELY_FITS = 1024
-
 
 def shorten(payload: bytes, room: int, *, keep_first_operations: bool) -> bytes | None:
-    """The document without its lists and marked `truncated`, or None if that is still too long."""
+    """The document marked `truncated`, with the lists that fit, or None if nothing does."""
     whole = json.loads(payload)
     short = _without_lists(whole) | {"truncated": True}
     if keep_first_operations:
@@ -27,9 +16,25 @@ def shorten(payload: bytes, room: int, *, keep_first_operations: bool) -> bytes 
             return len(_encode(short | {"operations": operations[:count]}))
 
         fitting = bisect_right(range(1, len(operations) + 1), room, key=size)
-        short["operations"] = operations[:fitting]
-    shortened = _encode(short)
-    return shortened if len(shortened) <= room else None
+        forms = [short | {"operations": operations[:fitting]}]
+    elif "orders" in whole:
+        rest = {key: value for key, value in whole.items() if key != "operations"}
+        forms = [short | rest, short | {"orders": whole["orders"]}, short]
+    else:
+        forms = [short]
+    return next((encoded for encoded in map(_encode, forms) if len(encoded) <= room), None)
+
+
+def split(payload: bytes, room: int) -> list[bytes]:
+    """An array as several that fit, or none if a single entry is too long."""
+    if len(payload) <= room:
+        return [payload]
+    entries = json.loads(payload)
+    if len(entries) < 2:
+        return []
+    middle = len(entries) // 2
+    first, second = (split(_encode(half), room) for half in (entries[:middle], entries[middle:]))
+    return first + second if first and second else []
 
 
 def _without_lists(document: dict[str, Any]) -> dict[str, Any]:
@@ -40,29 +45,5 @@ def _without_lists(document: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _encode(document: dict[str, Any]) -> bytes:
+def _encode(document: object) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode()
-
-
-class PayloadLimit:
-    """The setting, lowered when a broker that announces no limit keeps hanging up on a size."""
-
-    def __init__(self, setting: int) -> None:
-        self.size = setting
-        self._suspects: list[int] = []
-
-    def note_confirmed(self, size: int) -> None:
-        self._suspects = [suspect for suspect in self._suspects if suspect > size]
-
-    def note_lost(self, size: int) -> None:
-        """The connection ended while a payload of this size was the largest unconfirmed."""
-        if size > SURELY_FITS:
-            self._suspects.append(size)
-        if len(self._suspects) >= STRIKES:
-            size, self._suspects = min(self._suspects), []
-            self.size = max(size * 3 // 4, SURELY_FITS)
-            log.error(
-                "the broker hangs up on large messages; set mqtt.max_payload to its limit",
-                refused_bytes=size,
-                max_payload_now=self.size,
-            )

@@ -5,10 +5,11 @@ from enum import Enum, auto
 from paho.mqtt.client import MQTTMessage
 
 from shopwolf.adapters.mqtt.connection import ANSWER_SECONDS, Connection
-from shopwolf.adapters.mqtt.faults import BusError
+from shopwolf.adapters.mqtt.faults import SilenceError
 from shopwolf.config import limits
 
 ECHO_SECONDS = 2
+RETAINED_SECONDS = 0.05
 
 
 class Echo(Enum):
@@ -29,6 +30,13 @@ class Probe:
         payloads = (heard.payload for heard in self._listen()[::-1] if heard.topic == topic)
         return bytes(next(payloads, b""))
 
+    def retained(self, topic: str) -> bytes:
+        """Subscribe, and give what the topic holds. That comes before a second answer does."""
+        for _ in range(2):
+            self.connection.subscribe(topic)
+        self.connection.wait(lambda: bool(self.last(topic)), RETAINED_SECONDS)
+        return self.last(topic)
+
     def repeat_of(self, topic: str) -> bytes:
         """The last message to publish again, unless it was cut on its way in."""
         payload = self.last(topic)
@@ -47,8 +55,8 @@ class Probe:
         connection = self.connection
         connection.publish(topic, payload)
         if not connection.wait(lambda: bool(connection.confirmations), ANSWER_SECONDS):
-            raise BusError(f"the broker did not confirm a message on {topic}")
-        return not connection.confirmations.popleft().reason.is_failure
+            raise SilenceError(f"the broker did not confirm a message on {topic}")
+        return connection.confirmations.popleft().refusal is None
 
     def round_trips(self, payloads: dict[str, bytes]) -> dict[str, Echo]:
         """Publish on each of these subscribed topics, and see what comes back."""

@@ -24,6 +24,11 @@ class Backoff:
         self._flaps = 0
         return self._next_delay()
 
+    def after_remedy(self) -> float:
+        """The delay after a loss whose cause has been found and removed."""
+        self._flaps, self._delay = 0, FIRST_DELAY
+        return self._next_delay()
+
     def after_loss(self, lasted: float, client_id: str) -> float:
         """The delay after a connection that held for so many seconds."""
         self._flaps = 0 if lasted >= STABLE_SECONDS else self._flaps + 1
@@ -31,8 +36,8 @@ class Backoff:
             self._delay = FIRST_DELAY
         if self._flaps == FLAPS_TO_REPORT:
             log.error(
-                "the connection keeps dropping; most likely another daemon has the same prefix "
-                "or mqtt.client_id, or else the broker rejects something that is published",
+                "the connection keeps dropping; another client may have the same mqtt.client_id, "
+                "or the broker rejects something that is published",
                 client_id=client_id,
             )
         return self._next_delay()

@@ -8,14 +8,15 @@ from typing import Any, cast
 from uuid import uuid4
 
 from shopwolf.adapters.mqtt.client import Session
-from shopwolf.adapters.mqtt.connection import Connection, connect
+from shopwolf.adapters.mqtt.connection import TOO_LARGE, Connection, connect
 from shopwolf.adapters.mqtt.endpoint import Endpoint
-from shopwolf.adapters.mqtt.faults import BusError
+from shopwolf.adapters.mqtt.faults import FORBIDDEN, BusError
 from shopwolf.adapters.mqtt.topics import Topics
 from shopwolf.daemon.messages.documents import Receipt
 
 WINDOW = 100
 RECONNECT_SECONDS = 0.5
+_RETRACTION = "event.retracted"
 
 EventFields = Mapping[str, Any]
 
@@ -82,11 +83,16 @@ class Sender:
             yield from self._collect(connection)
 
     def _admit(self) -> Iterator[EventFields]:
-        """Events on one order go one at a time, so that a repeat cannot overtake a later one."""
-        while self._unsent and len(self._open) < WINDOW:
+        """Events on one order go one at a time, so that a repeat cannot overtake a later one.
+
+        A retraction may concern any order, so it goes alone.
+        """
+        while self._unsent and len(self._open) < WINDOW and _RETRACTION not in self._subjects:
             event = self._unsent[0]
             key, subject = str(event["id"]), _subject(event)
             if key in self._open or subject in self._subjects:
+                return
+            if subject == _RETRACTION and self._open:
                 return
             self._open[key] = self._unsent.popleft()
             self._subjects.add(subject)
@@ -104,8 +110,11 @@ class Sender:
 
     def _collect(self, connection: Connection) -> Iterator[Receipt]:
         while connection.confirmations:
-            if (reason := connection.confirmations.popleft().reason) == "Not authorized":
-                raise ForbiddenError(f"the broker forbids publishing events here: {reason}")
+            refusal = connection.confirmations.popleft().refusal
+            if refusal == FORBIDDEN:
+                raise ForbiddenError(f"the broker forbids publishing events here: {refusal}")
+            if refusal == TOO_LARGE:
+                raise ForbiddenError("an event is larger than the broker allows")
         for receipt in read_receipts(connection):
             key = str(receipt["id"])
             if key in self._open:
@@ -138,4 +147,6 @@ def read_receipts(connection: Connection) -> Iterator[Receipt]:
 
 
 def _subject(event: EventFields) -> str:
+    if event.get("type") == _RETRACTION:
+        return _RETRACTION
     return str(event.get("order") or event.get("machine") or event["id"])

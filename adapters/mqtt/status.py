@@ -2,6 +2,7 @@
 
 import json
 from importlib.metadata import version
+from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -12,16 +13,28 @@ VERSION = version("shopwolf")
 
 
 class StatusDocument(TypedDict):
-    """Online means subscribed, with the kernels ready."""
+    """Online means subscribed, with the kernels ready. `instance` is new at each start."""
 
     online: bool
     time: str
     version: str
     revision: int
+    instance: NotRequired[str]
 
 
-def status_payload(engine: Engine, *, online: bool) -> bytes:
+def status_payload(engine: Engine, instance: str, *, online: bool) -> bytes:
     state = engine.snapshot().state
     time = format_time(engine.now(), state.shop.zone)
-    document = StatusDocument(online=online, time=time, version=VERSION, revision=state.revision)
+    document = StatusDocument(
+        online=online, time=time, version=VERSION, revision=state.revision, instance=instance
+    )
     return json.dumps(document).encode()
+
+
+def read_document(payload: bytes) -> dict[str, Any]:
+    """A status from the bus. Whatever else the topic holds reads as an empty one."""
+    try:
+        document = json.loads(payload)
+    except (ValueError, RecursionError):
+        return {}
+    return document if isinstance(document, dict) else {}

@@ -6,8 +6,8 @@ from hashlib import sha256
 from urllib.parse import quote
 
 from shopwolf.config.errors import InputError
+from shopwolf.config.sources import INPUT_ROOTS
 
-INPUT_ROOTS = ("orders", "floor", "commands")
 _ROOT_BY_SUBJECT = {"order": "orders", "operation": "floor", "machine": "floor"}
 
 
@@ -35,9 +35,10 @@ class Topics:
         root = _ROOT_BY_SUBJECT.get(subject, "commands")
         return self.named(f"{root}/{level(verb[:50]) or 'event'}")
 
-    def suffix(self, topic: str) -> str:
-        """The part after the prefix. A topic outside the prefix stays whole."""
-        return topic.removeprefix(f"{self.prefix}/")
+    @property
+    def roll_call(self) -> str:
+        """An empty message here makes a running daemon publish its status again."""
+        return self.named("commands/status")
 
     @property
     def inputs(self) -> list[str]:
