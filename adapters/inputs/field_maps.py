@@ -1,53 +1,65 @@
-"""An ERP's own JSON as one of our events. Only the fields that the map names count."""
+"""Another system's own JSON as one of our events. Only the fields that the map names count."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from shopwolf.adapters.inputs.foreign import match, names, pick
+from shopwolf.adapters.inputs.mapped_route import read_operations
 from shopwolf.config.shop import Shop
 from shopwolf.config.sources import FieldMap
 from shopwolf.config.times import format_time, parse_time
-from shopwolf.config.values import is_blank, parse_id
+from shopwolf.config.values import (
+    exact_number,
+    is_blank,
+    nearest,
+    parse_priority,
+    parse_quantity,
+    shown,
+)
 from shopwolf.daemon.messages.cloudevents import unwrap
-from shopwolf.daemon.messages.events import STATED, Event, Rejection
+from shopwolf.daemon.messages.events import MODELS, STATED, Event, Rejection, field_names
 from shopwolf.daemon.messages.fields import usable_id
 from shopwolf.daemon.messages.parsing import read_event
 
-_ABSENT = object()
+Fields = dict[str, Any]
+
 _CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
+_FRACTION = re.compile(r":\d\d(\.\d+)")
+_ENDS_THE_DAY = {"due": True, "until": True, "release": False, "time": False, "from": False}
+# What a status means to a map that says only which one cancels.
+_USUAL_DONE = ("completed", "done", "finished")
+_USUAL_HELD = ("stopped", "on hold", "held")
+_WEIGHT_OF_ZERO = 0.5
 
 
 def read_mapped(
     message: object, field_map: FieldMap, shop: Shop, received: int | None, topic: str
 ) -> Event | Rejection:
-    """The order's current state, or its cancellation. A rejection names the sender's field too."""
+    """An order's current state, or a report. A rejection names the sender's field too."""
+    if field_map.gives_reports and not isinstance(message, dict):
+        message = {"value": message}
     if not isinstance(message, dict):
         return read_event(message, shop, received)
     try:
-        message = unwrap(message)
+        data, envelope = _opened(message)
     except ValueError as error:
-        return Rejection(None, None, None, "malformed", str(error))
-    paths = field_map.fields.model_dump(exclude_none=True)
-    found = {ours: _follow(theirs, message) for ours, theirs in paths.items()}
-    fields = {ours: value for ours, value in found.items() if value is not _ABSENT}
-    if _is_cancelled(message, field_map):
-        event = read_event(fields, shop, received, "order.cancelled")
-    else:
-        try:
-            event = read_event(_translated(fields, field_map, shop), shop, received, STATED)
-        except ValueError as error:
-            event = Rejection(usable_id(fields.get("id")), None, None, "invalid_field", str(error))
-    if not isinstance(event, Rejection):
-        return event
-    why = re.sub(
-        rf"(^|; )({'|'.join(paths)}):",
-        lambda named: f"{named[1]}{named[2]} (from {paths[named[2]]}):",
-        event.message,
-    )
-    order = _names(fields.get("order"))
-    return event._replace(message=f"{why} (order {order[0]!r})" if order else why)
+        return Rejection(usable_id(message.get("id")), None, None, "malformed", str(error))
+    theirs = envelope | data | {"$topic": topic.split("/")}
+    fields = envelope | pick(field_map.paths, field_map.values, theirs)
+    fields["id"] = envelope.get("id", fields.get("id"))
+    if why := match(field_map.skip_when, theirs):
+        return _refusal(fields, "skipped", f"skipped, because {why}")
+    try:
+        if field_map.gives_reports:
+            event = _report(fields, field_map, shop, received)
+        else:
+            event = _statement(fields, theirs, field_map, shop, received)
+    except ValueError as error:
+        event = _refusal(fields, "invalid_field", str(error))
+    return _in_their_words(event, field_map) if isinstance(event, Rejection) else event
 
 
 def product_name(name: str, known: Collection[str]) -> str:
@@ -56,48 +68,137 @@ def product_name(name: str, known: Collection[str]) -> str:
     return next((part for part in parts.groups() if part in known), name) if parts else name
 
 
-def _follow(path: str, value: Any) -> Any:
-    """The value at a dotted path, in which a number picks from a list. A key may hold dots."""
-    if isinstance(value, dict) and path in value:
-        return value[path]
-    step, _, rest = path.partition(".")
-    if isinstance(value, list) and step.isdecimal() and int(step) < len(value):
-        return _follow(rest, value[int(step)]) if rest else value[int(step)]
-    if isinstance(value, dict):
-        return _follow(rest, value[step]) if step in value else _ABSENT
-    return None if is_blank(value) else _ABSENT
+def _opened(message: Fields) -> tuple[Fields, Fields]:
+    """The data, and apart from it a CloudEvent's attributes, as both may have an `id`."""
+    if "specversion" not in message:
+        return message, {}
+    inner = {key: message[key] for key in ("specversion", "data", "data_base64") if key in message}
+    outer = {key: message[key] for key in ("id", "source", "time", "type") if message.get(key)}
+    return unwrap(inner), outer
 
 
-def _names(value: object) -> list[str]:
-    """A value as text. Odoo gives a related record as [id, name], and then both may serve."""
-    names = []
-    for part in reversed(value) if isinstance(value, list) and len(value) == 2 else [value]:
-        with suppress(ValueError):
-            names.append(parse_id(part))
-    return names
+def _report(
+    fields: Fields, field_map: FieldMap, shop: Shop, received: int | None
+) -> Event | Rejection:
+    """One map may serve several types, so a field that this one lacks is no mistake."""
+    kind = (field_map.fields.type and fields.get("type")) or field_map.type
+    if isinstance(kind, str) and kind in MODELS:
+        fields = {name: fields[name] for name in field_names(MODELS[kind]) if name in fields}
+    return read_event(_with_offsets(fields, field_map, shop) | {"type": kind}, shop, received)
 
 
-def _is_cancelled(message: dict[str, Any], field_map: FieldMap) -> bool:
-    return any(
-        name.casefold() in map(str.casefold, values)
-        for path, values in field_map.cancel_when.items()
-        for name in _names(_follow(path, message))
+def _statement(
+    fields: Fields, theirs: Fields, field_map: FieldMap, shop: Shop, received: int | None
+) -> Event | Rejection:
+    warnings = list(_misspelt(field_map, fields, theirs))
+    stated = {name: value for name, value in fields.items() if name not in ("time", "type")}
+    stated["status"] = _status(theirs, field_map)
+    stated["modified"] = _modified(fields.get("modified"), field_map, shop, warnings)
+    if stated["status"] in ("open", "held"):
+        stated = _with_offsets(stated, field_map, shop)
+        stated["product"] = _product(fields.get("product"), field_map, shop)
+        stated["priority"] = _priority(fields.get("priority"), warnings)
+        stated["route"] = _route(fields, field_map, shop, warnings)
+        for name in ("label", "customer"):
+            stated[name] = next(iter(names(fields.get(name))), None)
+    return read_event(stated, shop, received, STATED, warnings)
+
+
+def _status(theirs: Fields, field_map: FieldMap) -> str:
+    cancel, done, hold = field_map.cancel_when, field_map.done_when, field_map.hold_when
+    conditions = {
+        "cancelled": cancel,
+        "done": dict.fromkeys(cancel, _USUAL_DONE) if done is None else done,
+        "held": dict.fromkeys(cancel, _USUAL_HELD) if hold is None else hold,
+    }
+    return next((status for status, when in conditions.items() if match(when, theirs)), "open")
+
+
+def _misspelt(field_map: FieldMap, fields: Fields, theirs: Fields) -> Iterator[str]:
+    """A sender may leave a field out, so only a path that nearly exists gets a warning."""
+    for name, path in field_map.paths.items():
+        if name not in fields and "." not in path:
+            unused = theirs.keys() - field_map.paths.values()
+            if hint := nearest(path, sorted(unused)):
+                yield f"{name}: the message has no {path!r}{hint}"
+
+
+def _modified(value: object, field_map: FieldMap, shop: Shop, warnings: list[str]) -> float | None:
+    """A number that grows with each change: a version as it is, or a time with its fraction."""
+    if is_blank(value):
+        return None
+    if (number := exact_number(value)) is not None and abs(number) < 2**63:
+        return float(number)
+    try:
+        seconds = _instant(value, field_map, shop, end_of_day=False)
+    except ValueError as error:
+        warnings.append(f"modified: {error}, so this message counts as the latest")
+        return None
+    fraction = _FRACTION.search(str(value))
+    return seconds + (float(fraction[1]) if fraction else 0)
+
+
+def _product(value: object, field_map: FieldMap, shop: Shop) -> object:
+    ours = [
+        field_map.products.get(name) or product_name(name, shop.products) for name in names(value)
+    ]
+    return next((name for name in ours if name in shop.products), ours[0] if ours else value)
+
+
+def _priority(value: object, warnings: list[str]) -> float | None:
+    """An order is not lost for a priority on another scale."""
+    with suppress(ValueError):
+        return None if is_blank(value) else parse_priority(value)
+    weight = _WEIGHT_OF_ZERO if exact_number(value) == 0 else None
+    outcome = f"counts as {weight}" if weight else "was ignored"
+    warnings.append(
+        f"priority: {shown(value)} is no weight and {outcome}; translate it with values.priority"
     )
+    return weight
 
 
-def _translated(fields: dict[str, Any], field_map: FieldMap, shop: Shop) -> dict[str, Any]:
-    """The fields with the shop's product name, and with times that carry their offset."""
+def _route(fields: Fields, field_map: FieldMap, shop: Shop, warnings: list[str]) -> object:
+    if is_blank(operations := fields.get("route")):
+        return None
+    try:
+        quantity = parse_quantity(fields.get("quantity"))
+    except ValueError:
+        return None  # The event is refused for that.
+    return read_operations(operations, quantity, field_map, shop, warnings)
+
+
+def _with_offsets(fields: Fields, field_map: FieldMap, shop: Shop) -> Fields:
     fields = dict(fields)
-    if names := _names(fields.get("product")):
-        ours = [field_map.products.get(name) or product_name(name, shop.products) for name in names]
-        fields["product"] = next((name for name in ours if name in shop.products), ours[0])
-    zone = ZoneInfo(field_map.timezone or shop.timezone)
-    order = field_map.date_order or shop.date_order
-    for name in ("due", "release"):
+    for name, end_of_day in _ENDS_THE_DAY.items():
         if not is_blank(fields.get(name)):
             try:
-                seconds = parse_time(fields[name], zone, end_of_day=name == "due", date_order=order)
+                seconds = _instant(fields[name], field_map, shop, end_of_day=end_of_day)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
-            fields[name] = format_time(seconds, zone)
+            fields[name] = format_time(seconds, shop.zone)
     return fields
+
+
+def _instant(value: object, field_map: FieldMap, shop: Shop, *, end_of_day: bool) -> int:
+    zone, order = (
+        ZoneInfo(field_map.timezone or shop.timezone),
+        field_map.date_order or shop.date_order,
+    )
+    return parse_time(value, zone, end_of_day=end_of_day, date_order=order)
+
+
+def _refusal(fields: Fields, reason: str, why: str) -> Rejection:
+    source, order = (next(iter(names(fields.get(name))), None) for name in ("source", "order"))
+    return Rejection(usable_id(fields.get("id")), source, None, reason, why, order)
+
+
+def _in_their_words(rejection: Rejection, field_map: FieldMap) -> Rejection:
+    paths = field_map.paths
+    why = re.sub(
+        rf"(^|; )({'|'.join(paths)}):",
+        lambda named: f"{named[1]}{named[2]} (from {paths[named[2]]}):",
+        rejection.message,
+    )
+    return rejection._replace(
+        message=f"{why} (order {rejection.order!r})" if rejection.order else why
+    )

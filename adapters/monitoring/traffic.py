@@ -28,7 +28,7 @@ class Traffic:
         )
         self._session_expiry = Gauge(
             "shopwolf_mqtt_session_expiry_seconds",
-            "How long the broker says it keeps events for an absent daemon, or 0 if it names no end.",
+            "How long the broker keeps events for an absent daemon, or 0 if it names no end.",
             registry=registry,
         )
         for kind in KINDS:
