@@ -19,7 +19,7 @@ from shopwolf.adapters.mqtt.inbox import Inbox
 from shopwolf.adapters.mqtt.publisher import Publisher
 from shopwolf.adapters.mqtt.restrictions import Restrictions
 from shopwolf.adapters.mqtt.retry import Backoff
-from shopwolf.adapters.mqtt.rival import refuse_rival
+from shopwolf.adapters.mqtt.rival import RivalWatch
 from shopwolf.adapters.mqtt.size_probe import SizeProbe
 from shopwolf.adapters.mqtt.status import status_payload
 from shopwolf.adapters.mqtt.topics import Topics
@@ -52,6 +52,7 @@ class Bus:
         self._client_id = endpoint.settings.client_id or topics.client_id
         self._traffic = traffic or Traffic()
         self._instance = uuid4().hex[:12]
+        self._watch = RivalWatch(endpoint, topics, self._instance)
         self._restrictions = Restrictions(
             endpoint.settings.max_payload, SizeProbe(endpoint, topics)
         )
@@ -63,7 +64,7 @@ class Bus:
     def claim(self) -> None:
         """Raise `NameTakenError` if another daemon is online. Each connection checks again."""
         with suppress(UnreachedError):
-            refuse_rival(self._endpoint, self._topics, self._instance)
+            self._watch.refuse_rival()
 
     def start(self) -> None:
         self._thread.start()
@@ -97,7 +98,7 @@ class Bus:
         )
         where = log.bind(broker=self._endpoint.url)
         try:
-            refuse_rival(self._endpoint, self._topics, self._instance)
+            self._watch.refuse_rival()
             if self._stopping.is_set():
                 return 0
             connection = connect(self._endpoint, session)

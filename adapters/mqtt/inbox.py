@@ -72,7 +72,7 @@ class Inbox:
         address = topic_address(topic, self._engine.shop_file, self._topics.prefix)
         if address is None:
             self._warn_once(
-                "ignoring a topic that this client id subscribed to for another prefix or map",
+                "ignoring a topic of another prefix, or of a removed field map",
                 topic,
             )
         return address

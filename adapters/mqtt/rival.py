@@ -20,37 +20,44 @@ log = structlog.get_logger()
 PATIENCE_SECONDS = 5.0
 
 
-def refuse_rival(endpoint: Endpoint, topics: Topics, instance: str) -> None:
-    """Raise `NameTakenError` if another daemon is online, or `UnreachedError`."""
-    try:
-        with visit(endpoint, topics) as connection:
-            rival = _find(Probe(connection), topics, instance)
-    except UnreachedError:
-        raise
-    except BusError as error:
-        log.info("cannot look for another daemon on this prefix", cause=str(error))
-        return
-    if rival is not None:
-        raise NameTakenError(
-            f"another daemon is online under {topics.prefix} at {endpoint.url}, with plan "
-            f"revision {rival.get('revision')}, and two would split the orders between them; "
-            "stop that one first, or give this shop another name or mqtt.prefix"
-        )
+class RivalWatch:
+    """`instance` is what this daemon's own status carries."""
 
+    def __init__(self, endpoint: Endpoint, topics: Topics, instance: str) -> None:
+        self._endpoint = endpoint
+        self._topics = topics
+        self._instance = instance
+        self._unanswered = b""
 
-def _find(probe: Probe, topics: Topics, instance: str) -> dict[str, Any] | None:
-    topic = topics.named("status")
-    status = read_document(probe.retained(topic))
-    if not status.get("online") or status.get("instance") == instance:
-        return None
-    if not probe.publish(topics.roll_call, b""):
-        log.warning(
-            "the status says that a daemon is online, and the ACL forbids asking it",
-            topic=topics.roll_call,
-        )
-        return None
-    if not probe.connection.wait(lambda: bool(probe.heard(topic)), PATIENCE_SECONDS):
-        log.warning("the daemon whose status is online does not answer; taking its place")
-        return None
-    answer = read_document(probe.last(topic))
-    return answer if answer.get("online") else None
+    def refuse_rival(self) -> None:
+        """Raise `NameTakenError` if another daemon is online, or `UnreachedError`."""
+        try:
+            with visit(self._endpoint, self._topics) as connection:
+                rival = self._find(Probe(connection))
+        except UnreachedError:
+            raise
+        except BusError as error:
+            log.info("cannot look for another daemon on this prefix", cause=str(error))
+            return
+        if rival.get("online"):
+            raise NameTakenError(
+                f"another daemon is online under {self._topics.prefix} at {self._endpoint.url}, "
+                "and two would split the orders between them; stop that one first, or give this "
+                "shop another name or mqtt.prefix"
+            )
+
+    def _find(self, probe: Probe) -> dict[str, Any]:
+        """The status that another daemon answers with, or an empty one."""
+        topic, roll_call = self._topics.named("status"), self._topics.roll_call
+        status = read_document(held := probe.retained(topic))
+        is_ours = status.get("instance") == self._instance
+        if is_ours or not status.get("online") or held == self._unanswered:
+            return {}
+        if not probe.publish(roll_call, b""):
+            log.warning("a daemon may be online, and the ACL forbids asking it", topic=roll_call)
+        elif probe.connection.wait(lambda: bool(probe.heard(topic)), PATIENCE_SECONDS):
+            return read_document(probe.last(topic))
+        else:
+            log.warning("the daemon whose status is online does not answer; taking its place")
+        self._unanswered = held
+        return {}

@@ -8,6 +8,7 @@ from shopwolf.adapters.cli.main import build_app
 from shopwolf.adapters.files.shopfile import load_shop
 from shopwolf.adapters.process.wiring import wire
 from tests.support.broker import wait_until
+from tests.support.daemon import http_get
 from tests.support.shops import TINY_TOML
 
 PREFIX = "shopwolf/tiny"
@@ -40,6 +41,12 @@ def running(path, url, ready=True, **mqtt):
         if ready:
             wait_until(lambda: daemon.ready, "the daemon to subscribe")
         yield daemon
+
+
+def metric(daemon, series):
+    lines = http_get(f"{daemon.web_url}/metrics").splitlines()
+    (line,) = (line for line in lines if line.startswith(f"shopwolf_{series} "))
+    return float(line.rpartition(" ")[2])
 
 
 def logged(logs, text):

@@ -1,12 +1,23 @@
+import re
+
 import pytest
 
 from shopwolf.adapters.files.shopfile import load_shop
+from shopwolf.adapters.mqtt import doctor, probe
 from shopwolf.adapters.mqtt.doctor import examine
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from tests.adapters.mqtt.plant import PREFIX, has_orders, order, run_command, running
 from tests.support.listener import Listener
 
 WOLF = {"username": "wolf", "password": "s3cret-word"}
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """For tests that wait for something that never comes."""
+    for module in (doctor, probe):
+        monkeypatch.setattr(module, "ECHO_SECONDS", 0.7)
+    monkeypatch.setattr(doctor, "ANSWER_SECONDS", 0.1)
 
 
 def verdicts(shop, url, **mqtt):
@@ -44,13 +55,28 @@ def test_a_sound_set_up_passes_and_is_left_as_it_was(shop, mosquitto):
         (["readwrite #", f"deny {PREFIX}/floor/#"], "5", {"floor/#": "warn"}),
     ],
 )
-def test_a_missing_right_is_named(shop, mosquitto, accounts, rights, protocol, expected):
+def test_a_missing_right_is_named(shop, mosquitto, accounts, impatient, rights, protocol, expected):
     url = mosquitto(*accounts(*rights)).url
     assert verdicts(shop, url, protocol=protocol, **WOLF) == expected | {"daemon": "warn"}
 
 
 def test_a_broker_that_lacks_a_feature_is_named(shop, mosquitto):
     assert verdicts(shop, mosquitto("retain_available false").url)["broker"] == "FAIL"
+
+
+def test_a_broker_that_drops_large_messages_in_silence_is_named(shop, mosquitto, impatient):
+    url = mosquitto("message_size_limit 12000").url
+    with Listener(url, PREFIX) as erp:
+        erp.publish("status", {"online": True, "revision": 2}, retain=True)
+        erp.publish("plan", {"revision": 1}, retain=True)
+    shop_file = load_shop(shop, {"mqtt": {"url": url, "protocol": "3.1.1"}})
+    found = {
+        one.subject: one
+        for one in examine(Endpoint(shop_file.mqtt), shop_file)
+        if one.verdict != "ok"
+    }
+    assert found[f"{PREFIX}/plan"].text.startswith("stale")
+    assert 11_000 < int(re.search(r"about (\d+) bytes", found["size"].text)[1]) <= 12_000
 
 
 def test_a_failed_connection_exits_1_with_its_cause(shop, mosquitto, accounts):

@@ -1,9 +1,15 @@
 """What goes in and out over a working broker."""
 
+import json
 from urllib.error import HTTPError
+from urllib.parse import urlsplit
 
 import pytest
+from paho.mqtt.client import CallbackAPIVersion, Client, MQTTv5
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 
+from shopwolf.adapters.files.shopfile import load_shop
 from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.adapters.process.wiring import DaemonError
@@ -17,6 +23,12 @@ ODOO = """
 [[field_maps]]
 topic = "orders/odoo"
 fields = { order = "name", product = "item.code", quantity = "product_qty" }
+"""
+MACHINE_STATES = """
+[[field_maps]]
+topic = "hall/+/running"
+fields = { type = "value", machine = "$topic.1" }
+values.type = { true = "machine.up", false = "machine.down" }
 """
 
 
@@ -109,6 +121,41 @@ def test_a_field_mapped_topic_is_heard_once(tmp_path, broker):
         )
         assert erp.wait("plan", has_orders(1))["orders"][0]["quantity"] == 2
     assert [receipt["status"] for receipt in erp.seen("receipts")] == ["accepted"]
+
+
+def test_a_topic_outside_the_prefix_is_heard_from_the_reload_that_maps_it(tmp_path, shop, broker):
+    with (
+        Listener(broker.url, PREFIX) as erp,
+        Listener(broker.url, "hall") as hall,
+        running(shop, broker.url) as daemon,
+    ):
+        daemon.reload(load_shop(write_shop(tmp_path, MACHINE_STATES), {"solver": {"effort": 200}}))
+        erp.publish("orders/inserted", order(1))
+        erp.wait("plan", has_orders(1))
+        hall.publish("C2/running", False)
+        outages = erp.wait("plan", lambda plan: plan.get("outages"))["outages"]
+    assert [outage["machine"] for outage in outages] == ["C2"]
+
+
+def test_a_binary_cloud_event_counts_once_and_its_changes_are_published(shop, mosquitto):
+    url, data = mosquitto().url, {"order": "SO-1", "product": "A", "quantity": 1}
+    properties = Properties(PacketTypes.PUBLISH)
+    properties.ContentType, properties.MessageExpiryInterval = "application/json", 60
+    properties.UserProperty = [("specversion", "1.0"), ("id", "é 100%"), ("source", "/erp")]
+    properties.UserProperty = [("type", "com.example.order.inserted.v1"), ("x", "y" * 9_000)]
+    message = f"{PREFIX}/orders/any", json.dumps(data), 1, False, properties
+    address = urlsplit(url)
+    with Listener(url, PREFIX) as erp, running(shop, url):
+        client = Client(CallbackAPIVersion.VERSION2, protocol=MQTTv5)
+        client.connect(address.hostname, address.port)
+        client.loop_start()
+        for status in ("accepted", "duplicate"):
+            client.publish(*message)
+            assert erp.receipt("é 100%", status)["source"] == "/erp"
+        client.disconnect()
+        client.loop_stop()
+        (change,) = erp.wait("changes")
+        assert change["finish"] == erp.wait("plan", has_orders(1))["orders"][0]["finish"]
 
 
 def test_an_event_is_not_acked_if_the_journal_fails(shop, mosquitto, monkeypatch):

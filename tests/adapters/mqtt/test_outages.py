@@ -1,4 +1,4 @@
-"""A broker that is away, forgetful or shared with a double."""
+"""A broker that is away or forgetful."""
 
 import json
 import socket
@@ -19,10 +19,10 @@ from tests.adapters.mqtt.plant import (
     PREFIX,
     has_orders,
     logged,
+    metric,
     order,
     running,
     wait_logged,
-    write_shop,
 )
 from tests.support.broker import DURABLE, TIMEOUT, wait_until
 from tests.support.listener import Listener
@@ -70,6 +70,7 @@ def test_a_broker_that_forgot_everything_gets_it_all_again(shop, mosquitto, logs
             erp.publish("orders/inserted", order(2))
             erp.receipt("e2", "accepted")
         assert logged(logs, "lost the session")
+        assert metric(daemon, "mqtt_sessions_lost_total") == 1
         daemon.check()
 
 
@@ -86,13 +87,6 @@ def test_what_is_decided_during_an_outage_leaves_later_with_only_the_newest_plan
         assert has_orders(0, 1, 2)(erp.wait("plan"))
         assert [got["id"] for got in erp.seen("receipts")] == ["e0", "e1", "e2"]
         assert len(erp.seen("decisions")) == 3
-
-
-def test_two_daemons_on_one_prefix_are_told_why_they_flap(shop, tmp_path, mosquitto, logs):
-    url = mosquitto().url
-    (tmp_path / "double").mkdir()
-    with running(shop, url), running(write_shop(tmp_path / "double"), url, ready=False):
-        assert "another daemon" in wait_logged(logs, "keeps dropping")["event"]
 
 
 def test_a_second_daemon_cannot_take_the_state_folder(shop, broker):
