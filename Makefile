@@ -1,6 +1,7 @@
 # Every target sets up what it needs in .venv. Choose the interpreter with `make PYTHON=python3.13`.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := build/lowest
 
 # The editable install is a tree of links, so it is repeated when a folder gains or loses a file.
 FOLDERS := $(shell find adapters config daemon solver -type d -not -name __pycache__)
@@ -8,7 +9,7 @@ SOURCES := pyproject.toml constraints.txt $(FOLDERS)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt \
 	--config-settings editable_mode=strict --editable
 
-.PHONY: demo test lint benchmarks clean
+.PHONY: demo test lint lowest benchmarks clean
 
 demo: .venv/installed
 	$(BIN)/shopwolf demo $(ARGS)
@@ -21,6 +22,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Installs the lowest versions that pyproject.toml allows, plans a day, and runs the demo on them.
+lowest:
+	rm -rf $(LOWEST) build/lib
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/floors.txt .
+	cd $(LOWEST) && PATH="$$PWD/bin:$$PATH" SHOPWOLF_CACHE_DIR=cache sh -eux ../../.ci/main-job
 
 # Installs the peers. docs/benchmarks.md has the commands.
 benchmarks: .venv/installed-benchmarks

@@ -1,0 +1,10 @@
+"""Prints each dependency pinned to the lowest version that pyproject.toml allows."""
+
+import re
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+for requirement in project["dependencies"]:
+    name, floor = re.match(r"([\w-]+)>=([\d.]+)", requirement).groups()
+    print(f"{name}=={floor}")
