@@ -1,6 +1,6 @@
 """The shipped broker set-up under a real Mosquitto, with a daemon for each of two lines.
 
-Only the listener's address and the account that it runs under are changed.
+Only the listener's address, the account that it runs under and the pace of saving are changed.
 """
 
 import getpass
@@ -25,14 +25,15 @@ PASSWORDS = {user: f"{user}-secret" for user in (*LINES, "erp", "floor")}
 
 
 class Plant:
-    def __init__(self, folder):
+    def __init__(self, folder, autosave_seconds=30):
         self.folder, self.port = folder, free_port()
         self.url = f"mqtt://127.0.0.1:{self.port}"
         (folder / "data").mkdir()
         config = shutil.copytree(DEPLOY / "mosquitto", folder / "config") / "mosquitto.conf"
         local = f"user {getpass.getuser()}\nlistener {self.port} 127.0.0.1"
         assert "\nlistener 1883\n" in config.read_text()
-        config.write_text(config.read_text().replace("listener 1883", local))
+        text = config.read_text().replace("listener 1883", local)
+        config.write_text(text.replace("_interval 30", f"_interval {autosave_seconds}"))
 
     @contextmanager
     def broker(self):
@@ -133,8 +134,17 @@ def test_nobody_gets_in_without_the_right_password(plant, options):
     assert "not authori" in plant.publish("gears/orders/inserted", *options).lower()
 
 
+def test_the_broker_does_not_save_for_each_message(plant):
+    log = plant.folder / "mosquitto.log"
+    before = log.read_text().count("Saving in-memory database")
+    with plant.client("erp", "gears") as erp:
+        for _ in range(50):
+            erp.publish("orders/inserted", b"")
+    assert log.read_text().count("Saving in-memory database") - before < 5
+
+
 def test_over_1000_messages_for_an_absent_daemon_outlast_a_killed_broker(tmp_path):
-    plant = Plant(tmp_path)
+    plant, saved = Plant(tmp_path, autosave_seconds=1), tmp_path / "data/mosquitto.db"
     with plant.broker():
         with plant.daemon("gears") as daemon:
             daemon.wait_ready()
@@ -142,7 +152,7 @@ def test_over_1000_messages_for_an_absent_daemon_outlast_a_killed_broker(tmp_pat
             for _ in range(1000):
                 erp.publish("orders/inserted", b"", confirm=False)
             erp.publish("orders/inserted", order("the-last"))
-        wait_until(lambda: b"the-last" in (tmp_path / "data/mosquitto.db").read_bytes(), "a save")
+        wait_until(lambda: saved.exists() and b"the-last" in saved.read_bytes(), "a save")
     with plant.broker(), plant.client("erp", "gears") as erp, plant.daemon("gears"):
         assert erp.receipt("the-last")["status"] == "accepted"
     assert b"secret" not in (tmp_path / "data/passwords").read_bytes()

@@ -94,9 +94,11 @@ def test_a_session_that_will_expire_is_told(shop, mosquitto, logs):
 
 
 def test_the_brokers_keep_alive_replaces_ours(mosquitto):
-    with Proxy(mosquitto(), connack=b"\x03\x13\x00\x07") as proxy:
-        with connect(Endpoint(MqttSettings(url=proxy.url)), Session("test")) as connection:
-            assert connection._client.keepalive == 7
+    with (
+        Proxy(mosquitto(), connack=b"\x03\x13\x00\x07") as proxy,
+        connect(Endpoint(MqttSettings(url=proxy.url)), Session("test")) as connection,
+    ):
+        assert connection._client.keepalive == 7
 
 
 def test_paho_has_the_private_names_that_the_client_builds_on(mosquitto):

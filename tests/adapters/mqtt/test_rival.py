@@ -22,9 +22,9 @@ def test_a_newcomer_is_refused_before_it_touches_the_session(shop, double, mosqu
     url = mosquitto().url
     with Listener(url, PREFIX) as erp, running(shop, url):
         erp.wait("status")
-        with pytest.raises(NameTakenError, match=f"another daemon is online under {PREFIX}"):
-            with running(double, url, **more):
-                pass
+        refused = pytest.raises(NameTakenError, match=f"another daemon is online under {PREFIX}")
+        with refused, running(double, url, **more):
+            pass
         erp.publish("orders/inserted", order(1))
         erp.wait("plan", has_orders(1))
         assert all(status["online"] for status in erp.seen("status"))
