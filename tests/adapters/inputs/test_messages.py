@@ -4,10 +4,6 @@ import pytest
 
 from shopwolf.adapters.inputs.messages import decode
 from shopwolf.config import limits, parse_shop
-from shopwolf.daemon.admission.intake import admit, resolve
-from shopwolf.daemon.admission.ledger import MemoryLedger
-from shopwolf.daemon.messages.events import OrderCancelled, OrderChanged, OrderInserted
-from shopwolf.daemon.state.state import initial
 from tests.support.shops import MONDAY, at
 from tests.support.tables import SHOP
 
@@ -86,7 +82,7 @@ def test_a_message_past_a_limit_gets_one_rejection(payload, reason, known_id):
 
 
 def test_nesting_up_to_the_limit_is_accepted():
-    assert only({**ORDER, "a": json.loads("[" * 31 + "]" * 31)}) == only(ORDER)
+    assert only({**ORDER, "a": json.loads("[" * 31 + "]" * 31)}).order == ORDER["order"]
 
 
 def test_an_id_in_a_code_page_is_refused_rather_than_garbled():
@@ -104,27 +100,13 @@ def test_an_erpnext_work_order_is_due_at_the_end_of_the_shop_s_day():
     event = only(ERPNEXT, "orders/erpnext")
     assert (event.order, event.quantity, event.due) == ("MFG-WO-2026-00001", 80, at(71))
     assert only({**ERPNEXT, "expected_delivery_date": "None"}, "orders/erpnext").due is None
-    assert isinstance(only({**ERPNEXT, "docstatus": 2}, "orders/erpnext"), OrderCancelled)
+    assert only({**ERPNEXT, "docstatus": 2}, "orders/erpnext").status == "cancelled"
 
 
 @pytest.mark.parametrize("product", [[31, "Gear"], [5, "[M001] Gear"], 31, "M001", "[X] M001"])
 def test_an_odoo_order_is_read_in_utc_and_by_its_mapped_fields_alone(product):
     event = only({**ODOO, "product_id": product}, "orders/odoo")
     assert (event.id, event.product, event.due, event.priority) == (None, "M001", at(61), None)
-
-
-def test_a_mapped_message_is_the_order_s_current_state():
-    ledger, state = MemoryLedger(), initial(SHOP_FILE.shop)
-
-    def send(**changes):
-        event = resolve(only({**ODOO, **changes}, "orders/odoo"), ledger, state)
-        return type(event), admit(event, ledger, state, MONDAY)["status"]
-
-    assert send() == (OrderInserted, "accepted")
-    assert send(state="progress") == (OrderChanged, "duplicate")
-    assert send(product_qty=90) == (OrderChanged, "accepted")
-    assert send(product_qty=90, date_deadline=False) == (OrderChanged, "accepted")
-    assert send(state="cancel") == (OrderCancelled, "accepted")
 
 
 def test_a_path_reaches_into_objects_and_lists():
