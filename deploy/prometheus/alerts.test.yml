@@ -153,3 +153,138 @@ tests:
             exp_annotations:
               summary: "gears cannot get its messages out."
               action: "They are safe in the journal. Check the broker's load and rights with `shopwolf doctor`."
+
+  - name: a refused shop file is told until it is mended
+    interval: 1m
+    input_series:
+      - series: shopwolf_shop_file_refused{shop="gears"}
+        values: 0 0 1x9
+    alert_rule_test:
+      - { alertname: ShopwolfShopFileRefused, eval_time: 1m, exp_alerts: [] }
+      - alertname: ShopwolfShopFileRefused
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { severity: critical, shop: gears }
+            exp_annotations:
+              summary: "gears runs on an older shop than its shop file says."
+              action: "The log lists the file's mistakes. Mend them and reload it."
+
+  - name: orders at risk for an hour
+    interval: 1m
+    input_series:
+      - series: shopwolf_orders_at_risk{shop="gears"}
+        values: 2x90
+    alert_rule_test:
+      - { alertname: ShopwolfOrdersAtRisk, eval_time: 30m, exp_alerts: [] }
+      - alertname: ShopwolfOrdersAtRisk
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: { severity: info, shop: gears }
+            exp_annotations:
+              summary: "gears has orders that may end late: 2."
+              action: "The board marks them. Raise a priority or add hours while there is time."
+
+  - name: a hold of a day is let pass
+    interval: 1m
+    input_series:
+      - series: shopwolf_orders{shop="gears", state="held"}
+        values: 1x4400
+    alert_rule_test:
+      - { alertname: ShopwolfOrdersHeldLong, eval_time: 2d, exp_alerts: [] }
+      - alertname: ShopwolfOrdersHeldLong
+        eval_time: 73h
+        exp_alerts:
+          - exp_labels: { severity: info, shop: gears, state: held }
+            exp_annotations:
+              summary: "gears has had held orders for three days: 1."
+              action: "The board shows each reason. Resume or cancel them."
+
+  - name: scrap that is not made again
+    interval: 1m
+    input_series:
+      - series: shopwolf_orders_short{shop="gears"}
+        values: 1x30
+    alert_rule_test:
+      - { alertname: ShopwolfOrdersShort, eval_time: 5m, exp_alerts: [] }
+      - alertname: ShopwolfOrdersShort
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, shop: gears }
+            exp_annotations:
+              summary: "gears has orders that scrap has left short: 1."
+              action: "Order the missing pieces again, or set `policy.remake`."
+
+  - name: a machine that stays full
+    interval: 1m
+    input_series:
+      - series: shopwolf_machine_load_ratio{shop="gears", machine="L1"}
+        values: 0.99x300
+    alert_rule_test:
+      - { alertname: ShopwolfMachineFull, eval_time: 1h, exp_alerts: [] }
+      - alertname: ShopwolfMachineFull
+        eval_time: 5h
+        exp_alerts:
+          - exp_labels: { severity: info, shop: gears, machine: L1 }
+            exp_annotations:
+              summary: "L1 of gears is fully booked for a week."
+              action: "New orders will wait or push others. Consider overtime there."
+
+  - name: a warning is told for a while
+    interval: 1m
+    input_series:
+      - series: shopwolf_event_warnings_total{shop="gears", type="order.inserted"}
+        values: 0x4 1x40
+    alert_rule_test:
+      - { alertname: ShopwolfEventWarnings, eval_time: 30m, exp_alerts: [] }
+      - alertname: ShopwolfEventWarnings
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, shop: gears }
+            exp_annotations:
+              summary: "gears has accepted events with warnings."
+              action: "Read the warnings in the log, and mend the sender."
+
+  - name: a truncated plan
+    interval: 1m
+    input_series:
+      - series: shopwolf_mqtt_truncated_total{shop="gears", kind="plan"}
+        values: 0x4 1x10
+    alert_rule_test:
+      - { alertname: ShopwolfMessagesTruncated, eval_time: 3m, exp_alerts: [] }
+      - alertname: ShopwolfMessagesTruncated
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, shop: gears, kind: plan }
+            exp_annotations:
+              summary: "gears has cut a plan message to fit the broker."
+              action: "Raise `mqtt.max_payload` and the broker's limit, or read the plan over HTTP."
+
+  - name: a forbidden queue
+    interval: 1m
+    input_series:
+      - series: shopwolf_mqtt_dropped_total{shop="gears", kind="queue"}
+        values: 0x4 1x10
+    alert_rule_test:
+      - { alertname: ShopwolfMessagesDropped, eval_time: 3m, exp_alerts: [] }
+      - alertname: ShopwolfMessagesDropped
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: critical, shop: gears, kind: queue }
+            exp_annotations:
+              summary: "gears has given up a queue message."
+              action: "The log names the topic. Mend the broker's ACL or size limit."
+
+  - name: a forgotten session
+    interval: 1m
+    input_series:
+      - series: shopwolf_mqtt_sessions_lost_total{shop="gears"}
+        values: 0x4 1x10
+    alert_rule_test:
+      - { alertname: ShopwolfSessionLost, eval_time: 3m, exp_alerts: [] }
+      - alertname: ShopwolfSessionLost
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: critical, shop: gears }
+            exp_annotations:
+              summary: "The broker had forgotten the daemon of gears."
+              action: "Events sent while it was away are gone. Send again whatever has no receipt."

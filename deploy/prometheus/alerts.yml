@@ -70,3 +70,72 @@ groups:
         annotations:
           summary: "{{ $labels.shop }} cannot get its messages out."
           action: "They are safe in the journal. Check the broker's load and rights with `shopwolf doctor`."
+
+      - alert: ShopwolfShopFileRefused
+        expr: shopwolf_shop_file_refused == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.shop }} runs on an older shop than its shop file says."
+          action: "The log lists the file's mistakes. Mend them and reload it."
+
+      - alert: ShopwolfOrdersAtRisk
+        expr: shopwolf_orders_at_risk > 0
+        for: 1h
+        labels: { severity: info }
+        annotations:
+          summary: "{{ $labels.shop }} has orders that may end late: {{ $value }}."
+          action: "The board marks them. Raise a priority or add hours while there is time."
+
+      - alert: ShopwolfOrdersHeldLong
+        expr: shopwolf_orders{state="held"} > 0
+        for: 3d
+        labels: { severity: info }
+        annotations:
+          summary: "{{ $labels.shop }} has had held orders for three days: {{ $value }}."
+          action: "The board shows each reason. Resume or cancel them."
+
+      - alert: ShopwolfOrdersShort
+        expr: shopwolf_orders_short > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.shop }} has orders that scrap has left short: {{ $value }}."
+          action: "Order the missing pieces again, or set `policy.remake`."
+
+      - alert: ShopwolfMachineFull
+        expr: shopwolf_machine_load_ratio > 0.95
+        for: 4h
+        labels: { severity: info }
+        annotations:
+          summary: "{{ $labels.machine }} of {{ $labels.shop }} is fully booked for a week."
+          action: "New orders will wait or push others. Consider overtime there."
+
+      - alert: ShopwolfEventWarnings
+        expr: sum without (type) (increase(shopwolf_event_warnings_total[15m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.shop }} has accepted events with warnings."
+          action: "Read the warnings in the log, and mend the sender."
+
+      - alert: ShopwolfMessagesTruncated
+        expr: increase(shopwolf_mqtt_truncated_total[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.shop }} has cut a {{ $labels.kind }} message to fit the broker."
+          action: "Raise `mqtt.max_payload` and the broker's limit, or read the plan over HTTP."
+
+      - alert: ShopwolfMessagesDropped
+        expr: increase(shopwolf_mqtt_dropped_total[1h]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.shop }} has given up a {{ $labels.kind }} message."
+          action: "The log names the topic. Mend the broker's ACL or size limit."
+
+      - alert: ShopwolfSessionLost
+        # The counter may be above 0 at a new process's first scrape, which `increase` would miss.
+        expr: increase(shopwolf_mqtt_sessions_lost_total[1h]) > 0 or (shopwolf_mqtt_sessions_lost_total > 0 and on (instance) time() - process_start_time_seconds < 3600)
+        labels: { severity: critical }
+        annotations:
+          summary: "The broker had forgotten the daemon of {{ $labels.shop }}."
+          action: "Events sent while it was away are gone. Send again whatever has no receipt."
