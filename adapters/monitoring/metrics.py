@@ -97,5 +97,5 @@ class Metrics(Observer):
         totals = {key: mark.scrap for key, mark in state.marks.items() if mark.scrap}
         for key, total in totals.items():
             if is_new and (more := total - self._scrap_seen.get(key, 0)) > 0:
-                self._scrap.labels(state.step(state.plan.by_key[key]).stage.name).inc(more)
+                self._scrap.labels(state.plan.by_key[key].stage).inc(more)
         self._scrap_seen = totals

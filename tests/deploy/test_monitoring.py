@@ -80,6 +80,16 @@ def test_the_dashboards_variables_find_the_shop_and_steer_every_panel(ask):
     assert sources == {f"${{{source['name']}}}"}
 
 
+def test_no_two_panels_overlap():
+    cells = [
+        (x, y)
+        for place in (panel["gridPos"] for panel in DASHBOARD["panels"])
+        for x in range(place["x"], place["x"] + place["w"])
+        for y in range(place["y"], place["y"] + place["h"])
+    ]
+    assert len(cells) == len(set(cells))
+
+
 def test_the_alerts_read_metrics_that_exist_and_none_fires_on_a_healthy_daemon(ask):
     used = _metric_names(" ".join(rule["expr"] for rule in RULES))
     assert used <= set(ask("label/__name__/values"))
@@ -96,7 +106,7 @@ def test_promtool_accepts_the_metrics(demo):
 def test_the_manual_lists_every_metric_and_every_alert(demo):
     metrics = http_get(f"{demo.address('Board')}/metrics")
     names = re.findall(r"^# TYPE shopwolf_(\w+)", metrics, re.MULTILINE)
-    manual = (ROOT / "docs/operating.md").read_text()
+    manual = (ROOT / "docs/monitoring.md").read_text()
     wanted = [*names, *(rule["alert"] for rule in RULES)]
     assert [name for name in wanted if not re.search(rf"`{name}[`{{]", manual)] == []
 

@@ -146,3 +146,37 @@ def test_the_bus_and_the_outbox_are_reported(shop):
     shop.insert("SO-1")
     assert shop.value("mqtt_connected") == 1
     assert shop.value("outbox_messages") == len(shop.engine.outbox.read(0, 100)) > 0
+
+
+def test_warnings_are_counted_by_the_events_type(shop):
+    shop.insert("SO-1", due_date="2026-03-04", qty=3)
+    assert shop.value("event_warnings_total", type="order.inserted") == 2
+
+
+def test_scrap_counts_once_however_often_its_total_is_reported(shop):
+    shop.send("order.inserted", order="SO-1", product="B", quantity=1)
+    shop.send("order.inserted", order="SO-2", product="A", quantity=2, batches=[2])
+    for done in (0, 0, 1):
+        shop.send("operation.progressed", order="SO-2", stage="cut", done=done, scrap=1)
+    assert (shop.value("scrap_pieces_total", stage="cut"), shop.value("orders_short")) == (1, 1)
+
+
+def test_a_held_order_is_counted_and_is_never_late(shop):
+    shop.insert("SO-1", due_in=2, release=at(1))
+    shop.send("order.held", order="SO-1")
+    shop.clock.set(at(9))
+    assert (shop.value("orders", state="held"), shop.value("orders_late")) == (1, 0)
+
+
+@pytest.mark.parametrize(("due_in", "at_risk"), [(3.1, 1), (30, 0), (1, 0)])
+def test_an_order_with_little_slack_is_at_risk_unless_it_is_late(tmp_path, due_in, at_risk):
+    shop = Watched(tmp_path, f"{TINY_TOML}\n[policy]\nvariation = 0.3")
+    with shop.engine:
+        shop.insert("SO-1", due_in=due_in)
+        assert shop.value("orders_at_risk") == at_risk
+
+
+def test_load_is_what_lies_ahead(shop):
+    shop.insert("SO-1")
+    shop.clock.set(at(0.5))
+    assert shop.value("machine_load_ratio", machine="C1") == pytest.approx(1.5 / (7 * 24))
