@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from typing import NamedTuple
 
-from shopwolf.adapters.mqtt.topics import INPUT_ROOTS
+from shopwolf.config.sources import INPUT_ROOTS
 from shopwolf.daemon.messages.events import MODELS
 from shopwolf.daemon.messages.parsing import type_for_topic
 from tests.contracts.schemas import reference
@@ -26,6 +26,7 @@ PARAMETERS = {
 OUTPUTS = (
     Channel("receipts", "receipts", "receipt", "The answer to each event; a later one stands."),
     Channel("decisions", "decisions", "decision", "Each decision, also one to do nothing."),
+    Channel("changes", "changes", "changes", "The orders whose finish or state has changed."),
     Channel("plan", "plan", "plan", "The current plan.", retained=True),
     Channel("queue", "machines/{machine}/queue", "queue", "A machine's next work.", retained=True),
     Channel("status", "status", "status", "Whether it is online; also the will.", retained=True),
@@ -34,7 +35,13 @@ OUTPUTS = (
 
 def channels():
     for root in INPUT_ROOTS:
-        yield Channel(root, f"{root}/{{rest}}", "event", "Events of any type.", "receive")
+        yield Channel(
+            root,
+            f"{root}/{{rest}}",
+            "event",
+            "Events of any type, or a field map's own JSON.",
+            "receive",
+        )
     for kind, model in MODELS.items():
         if type_for_topic(topic := f"orders/{kind.partition('.')[2]}") == kind:
             description = f"Here an event without a `type` is `{kind}`."

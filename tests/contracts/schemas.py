@@ -1,11 +1,21 @@
 """JSON Schemas from the models. Draft 7, because AsyncAPI builds on it."""
 
+from typing import NotRequired
+
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from shopwolf.adapters.engine.drafts import DraftSummary
 from shopwolf.adapters.mqtt.status import StatusDocument
 from shopwolf.config.shop import ShopFile
-from shopwolf.daemon.messages.documents import Decision, PlanDocument, QueueDocument, Quote, Receipt
+from shopwolf.daemon.messages.documents import (
+    Decision,
+    OrderChange,
+    PlanDocument,
+    QueueDocument,
+    Quote,
+    Receipt,
+)
 from shopwolf.daemon.messages.events import MODELS
 
 DRAFT = "http://json-schema.org/draft-07/schema#"
@@ -19,14 +29,22 @@ class Plain(GenerateJsonSchema):
         return False
 
 
+class Draft(DraftSummary):
+    """A plan that has changed nothing yet. In the list of drafts it comes without `plan`."""
+
+    plan: NotRequired[PlanDocument]
+
+
 def schemas():
     """Each schema by the name that its file begins with."""
     found = {
         "event": _event(),
-        "receipt": _of(Receipt),
+        "receipt": _truncatable(_of(Receipt)),
         "decision": _truncatable(_of(Decision)),
         "plan": _truncatable(_of(PlanDocument)),
         "queue": _truncatable(_of(QueueDocument)),
+        "changes": _of(list[OrderChange]),
+        "draft": _of(Draft),
         "status": _of(StatusDocument),
         "quote": _of(Quote),
         "shop": _of(ShopFile) | {"description": "The shop file, with its TOML read as JSON."},
@@ -50,7 +68,7 @@ def _of(model):
 
 def _truncatable(schema):
     """Over the broker's size limit a document loses its lists, and says so."""
-    if "Changes" in schema["definitions"]:
+    if "Changes" in schema.get("definitions", ()):
         _take_required_lists(schema["definitions"]["Changes"])
     schema["properties"]["truncated"] = {"type": "boolean"}
     return schema | {"if": {"required": ["truncated"]}, "else": _take_required_lists(schema)}
@@ -67,8 +85,8 @@ def _event():
     """The models see an event once `time` is filled in, and know nothing of what wraps it."""
     models = [(model, "validation") for model in MODELS.values()]
     definitions = models_json_schema(models, schema_generator=Plain, **STYLE)[1]["$defs"]
-    for schema in definitions.values():
-        schema["required"].remove("time")
+    for model in MODELS.values():
+        definitions[model.__name__]["required"].remove("time")
     definitions["OrderExpedited"]["anyOf"] = [{"required": ["due"]}, {"required": ["due_in"]}]
     definitions["Event"] = {
         "type": "object",
@@ -83,7 +101,7 @@ def _event():
     }
     definitions["Item"] = {"anyOf": [reference("Event"), reference("Envelope")]}
     return {
-        "description": "One event, or an array of them. Unknown fields are ignored.",
+        "description": "One event, or an array of them. An unknown field gets a warning.",
         "anyOf": [reference("Item"), {"type": "array", "items": reference("Item")}],
         "definitions": definitions,
     }

@@ -14,6 +14,7 @@ from shopwolf.adapters.monitoring.metrics import Metrics
 from shopwolf.adapters.web import app
 from shopwolf.adapters.web.access import Access
 from shopwolf.config import sample
+from shopwolf.daemon import Scheduler
 from tests.contracts.asyncapi import channels
 from tests.contracts.schemas import schemas
 
@@ -25,7 +26,7 @@ def surface():
         served = {*_routes(engine), *_metrics(engine)}
     topics = {f"topic {channel.action} {channel.topic}" for channel in channels()}
     fields = {line for name, one in schemas().items() for line in _fields(name, one, one)}
-    return {*_commands(), *_python(), *served, *topics, *fields}
+    return {*_commands(), *_python(), *_scheduler(), *served, *topics, *fields}
 
 
 def _commands():
@@ -36,7 +37,7 @@ def _commands():
 
 
 def _python():
-    for package in map(import_module, ("shopwolf.config", "shopwolf.solver")):
+    for package in map(import_module, ("shopwolf.config", "shopwolf.daemon", "shopwolf.solver")):
         for name in getattr(package, "__all__", ()):
             path, value = f"python {package.__name__}.{name}", getattr(package, name)
             yield path
@@ -47,10 +48,20 @@ def _python():
                 yield from (f"{path}.{field}" for field in fields)
 
 
+def _scheduler():
+    path, scheduler = "python shopwolf.daemon.Scheduler", Scheduler(sample.shop_file().shop)
+    yield from (f"{path}({one}=)" for one in inspect.signature(Scheduler).parameters)
+    yield from (f"{path}.{name}" for name in dir(scheduler) if not name.startswith("_"))
+    yield from (f"{path}.send({one}=)" for one in inspect.signature(scheduler.send).parameters)
+    outcome = scheduler.send([], sample.START)
+    names = set(dir(outcome)) - set(dir(()))
+    yield from (f"{path}.send().{name}" for name in names if not name.startswith("_"))
+
+
 def _routes(engine):
     for route in app.build_app(Access(True, None, frozenset()), engine, bytes, bool).routes:
         if not route.path.startswith(PRIVATE_ROUTES):
-            yield f"http {'POST' if 'POST' in route.methods else 'GET'} {route.path}"
+            yield from (f"http {method} {route.path_format}" for method in route.methods - {"HEAD"})
 
 
 def _metrics(engine):
