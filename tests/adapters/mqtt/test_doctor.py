@@ -49,7 +49,11 @@ def test_a_sound_set_up_passes_and_is_left_as_it_was(shop, mosquitto):
 @pytest.mark.parametrize(
     ("rights", "protocol", "expected"),
     [
-        (["write #", f"read {PREFIX}/orders/#"], "5", {"floor/#": "FAIL", "commands/#": "FAIL"}),
+        (
+            ["write #", f"read {PREFIX}/orders/#"],
+            "5",
+            {"floor/#": "FAIL", "commands/#": "FAIL", "status": "warn"},
+        ),
         (["readwrite #", f"deny {PREFIX}/plan"], "5", {"plan": "FAIL"}),
         (["readwrite #", f"deny {PREFIX}/plan"], "3.1.1", {"plan": "FAIL"}),
         (["readwrite #", f"deny {PREFIX}/floor/#"], "5", {"floor/#": "warn"}),
