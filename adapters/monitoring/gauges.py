@@ -42,7 +42,7 @@ class Gauges(Collector):
             "shop_file_refused", "1 while the shop file is not the one in use.", is_refused
         )
         yield _gauge("drafts", "Drafts that wait for a planner.", len(self._engine.drafts))
-        yield from _plan_gauges(snapshot.state)
+        yield from _plan_gauges(snapshot)
         yield from _order_gauges(snapshot, now)
         yield from _machine_gauges(snapshot.state, now)
 
@@ -60,13 +60,14 @@ def _labelled(
     return gauge
 
 
-def _plan_gauges(state: State) -> Iterator[GaugeMetricFamily]:
-    summary = state.summary
+def _plan_gauges(snapshot: Snapshot) -> Iterator[GaugeMetricFamily]:
+    state, summary, plan = snapshot.state, snapshot.state.summary, snapshot.plan
+    bound = round(plan["objectives"]["makespan_bound_hours"] * HOUR) if plan else 0
     makespan, delivery_deviation, plan_deviation, tardiness = summary.objectives
     yield _gauge("plan_revision", "The current plan's revision.", state.revision)
     yield _gauge("plan_timestamp_seconds", "When the plan was made.", summary.time)
     yield _gauge("plan_makespan_seconds", "Objective f1.", makespan * HOUR)
-    yield _gauge("plan_makespan_bound_seconds", "No plan has a shorter makespan.", summary.bound)
+    yield _gauge("plan_makespan_bound_seconds", "No plan has a shorter makespan.", bound)
     yield _gauge("plan_delivery_deviation_seconds", "Objective f2.", delivery_deviation * HOUR)
     yield _gauge("plan_deviation", "Objective f3, against the previous plan.", plan_deviation)
     yield _gauge("plan_tardiness_seconds", "Sum of priority x lateness.", tardiness * HOUR)

@@ -54,7 +54,8 @@ class Publisher:
         self._window = min(IN_FLIGHT, connection.allowance("ReceiveMaximum", IN_FLIGHT))
         self._waiting: deque[Outgoing] = deque()
         self._in_flight: dict[int, Outgoing] = {}
-        self._too_large: set[int] = set()
+        self._again: set[int] = set()
+        self._held: set[int] = set()
         self._cursor = 0
         self._may_have_more = True
         self._online = True
@@ -66,11 +67,12 @@ class Publisher:
         self._settle_all()
         if self._restrictions.review(self._topics_in_flight()):
             self._engine.republish()
+            self._again, self._held = self._again | self._held, set()
             self.announce_again()
-        if self._too_large and not self._in_flight:
+        if self._again and not self._in_flight:
             self._rewind()
         self._announce()
-        while not self._too_large and self._has_next() and self._has_room_for(self._waiting[0]):
+        while not self._again and self._has_next() and self._has_room_for(self._waiting[0]):
             self._publish(self._waiting.popleft())
         return not (self._in_flight or self._waiting)
 
@@ -152,12 +154,14 @@ class Publisher:
         return [short] if short else []
 
     def _publish(self, outgoing: Outgoing) -> None:
-        if self._restrictions.is_forbidden(outgoing.sent.topic):
+        topic, retain = outgoing.sent.topic, outgoing.kind in RETAINED_KINDS
+        if not self._restrictions.is_forbidden(topic):
+            self._in_flight[self._connection.publish(*outgoing.sent, retain=retain)] = outgoing
+        elif self._restrictions.is_in_doubt(topic) and outgoing.outbox_id and not retain:
+            self._held.add(outgoing.outbox_id)
+        else:
             self._traffic.note_dropped(outgoing.kind)
             self._finish(outgoing)
-        else:
-            retain = outgoing.kind in RETAINED_KINDS
-            self._in_flight[self._connection.publish(*outgoing.sent, retain=retain)] = outgoing
 
     def _settle_all(self) -> None:
         while self._connection.confirmations:
@@ -174,7 +178,7 @@ class Publisher:
         elif refusal == TOO_LARGE:
             self._restrictions.note_too_large(sent)
             if outgoing.outbox_id is not None:
-                self._too_large.add(outgoing.outbox_id)
+                self._again.add(outgoing.outbox_id)
         elif refusal in FINAL_REFUSALS:
             self._traffic.note_dropped(kind)
             if self._once.first(("refused", sent.topic)):
@@ -188,12 +192,12 @@ class Publisher:
 
     def _finish(self, outgoing: Outgoing) -> None:
         number = outgoing.outbox_id
-        if outgoing.is_last and number is not None and number not in self._too_large:
+        if outgoing.is_last and number is not None and number not in self._again:
             self._engine.outbox.sent(number)
 
     def _rewind(self) -> None:
-        """Read again from the first message that was too large, to fit it to the lower limit."""
-        self._cursor, self._may_have_more = min(self._too_large) - 1, True
-        self._too_large.clear()
+        """Read again from the first message that was too large, or that waited out a pause."""
+        self._cursor, self._may_have_more = min(self._again) - 1, True
+        self._again.clear()
         self._waiting.clear()
         self.announce_again()

@@ -16,7 +16,7 @@ from shopwolf.adapters.mqtt.size_probe import SURELY_FITS, TOPIC_BYTES, SizeProb
 log = structlog.get_logger()
 
 STRIKES = 3
-FIRST_PAUSE = 60.0
+FIRST_PAUSE = 20.0
 LONGEST_PAUSE = 3_600.0
 READ_BACK_SECONDS = 1.0
 
@@ -52,6 +52,10 @@ class Restrictions:
 
     def is_forbidden(self, topic: str) -> bool:
         return topic in self._paused
+
+    def is_in_doubt(self, topic: str) -> bool:
+        """A bad network could explain the first pause, so no message is given up during it."""
+        return self._pauses[topic].seconds == FIRST_PAUSE
 
     def note_confirmed(self, sent: Sent) -> None:
         self._confirmed_size = max(self._confirmed_size, len(sent.payload))

@@ -52,6 +52,24 @@ def test_a_topic_that_the_broker_hangs_up_on_holds_up_no_other_and_is_tried_agai
         erp.wait("machines/C1/queue")
 
 
+def test_a_receipt_outlasts_a_run_of_hang_ups(shop, mosquitto, logs, monkeypatch):
+    monkeypatch.setattr(restrictions, "FIRST_PAUSE", 0.5)
+
+    def judge(topic, _):
+        is_cut = topic.endswith("receipts") and not logged(logs, "hangs up on a topic")
+        return (b"", True) if is_cut else None
+
+    broker = mosquitto()
+    with (
+        Proxy(broker, judge) as proxy,
+        Listener(broker.url, PREFIX) as erp,
+        running(shop, proxy.url),
+    ):
+        erp.publish("orders/inserted", order(1))
+        erp.receipt("e1", "accepted")
+    assert logged(logs, "hangs up on a topic")
+
+
 def test_a_refusal_for_size_under_a_code_that_mqtt_forbids_lowers_the_limit(shop, mosquitto, logs):
     def judge(topic, body):
         message_id = body[2 + len(topic) :][:2]
