@@ -8,7 +8,7 @@ KINDS = ("receipts", "decisions", "plan", "queue", "changes", "status")
 class Traffic:
     """The bus reports here."""
 
-    def __init__(self, registry: CollectorRegistry | None = None) -> None:
+    def __init__(self, registry: CollectorRegistry) -> None:
         self._truncated = Counter(
             "shopwolf_mqtt_truncated",
             "Messages that were cut to the broker's size limit.",

@@ -36,12 +36,7 @@ class Bus:
     """Connects until stopped. Any fault but the connection's ends the thread, without an ack."""
 
     def __init__(
-        self,
-        endpoint: Endpoint,
-        topics: Topics,
-        engine: Engine,
-        wakeup: Wakeup,
-        traffic: Traffic | None = None,
+        self, endpoint: Endpoint, topics: Topics, engine: Engine, wakeup: Wakeup, traffic: Traffic
     ) -> None:
         self.online = False
         self.failure: Exception | None = None
@@ -50,7 +45,7 @@ class Bus:
         self._engine = engine
         self._wakeup = wakeup
         self._client_id = endpoint.settings.client_id or topics.client_id
-        self._traffic = traffic or Traffic()
+        self._traffic = traffic
         self._instance = uuid4().hex[:12]
         self._watch = RivalWatch(endpoint, topics, self._instance)
         self._restrictions = Restrictions(

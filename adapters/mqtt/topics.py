@@ -35,6 +35,10 @@ class Topics:
         root = _ROOT_BY_SUBJECT.get(subject, "commands")
         return self.named(f"{root}/{level(verb[:50]) or 'event'}")
 
+    def suffix(self, topic: str) -> str:
+        """The part after the prefix."""
+        return topic.removeprefix(f"{self.prefix}/")
+
     @property
     def roll_call(self) -> str:
         """An empty message here makes a running daemon publish its status again."""

@@ -16,6 +16,7 @@ from shopwolf.adapters.monitoring.metrics import Metrics
 from shopwolf.adapters.mqtt import location
 from shopwolf.adapters.mqtt.bus import Bus
 from shopwolf.adapters.mqtt.endpoint import Endpoint
+from shopwolf.adapters.mqtt.faults import NameTakenError
 from shopwolf.adapters.mqtt.topics import Topics
 from shopwolf.adapters.mqtt.wakeup import Wakeup
 from shopwolf.adapters.process.reloading import Load, Reloader, load_kernels
@@ -56,6 +57,8 @@ class Daemon:
         for name, part in self.parts.items():
             if not part.alive:
                 cause = getattr(part, "failure", None) or "its thread ended"
+                if isinstance(cause, NameTakenError):
+                    raise cause
                 raise DaemonError(f"the {name} stopped: {cause}")
 
 
@@ -87,7 +90,8 @@ def wire(
                 location.hosted(port or 0, folder)
             )
             endpoint = location.embedded_endpoint(shop_file.mqtt, broker.url)
-        bus = Bus(endpoint, topics, engine, wakeup)
+        bus = Bus(endpoint, topics, engine, wakeup, metrics.traffic)
+        bus.claim()
         metrics.watch(engine, connected=lambda: bus.online)
         reload = Reloader(engine, load or (lambda: shop_file))
         web = WebServer(

@@ -61,4 +61,6 @@ def test_of_two_that_start_together_one_is_left(shop, double, mosquitto):
         broker.start()
         (failure,) = wait_until(lambda: [d.bus.failure for d in (one, two) if d.bus.failure], "one")
         assert isinstance(failure, NameTakenError)
+        with pytest.raises(NameTakenError):
+            (one if one.bus.failure else two).check()
         wait_until(lambda: one.ready or two.ready, "the other to be online")
