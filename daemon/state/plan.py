@@ -7,8 +7,9 @@ from operator import attrgetter, itemgetter
 
 from shopwolf.solver.model import Key, Operation
 
+key_of: Callable[[Operation], Key] = attrgetter("order", "batch", "step")
+
 _RANK = attrgetter("start", "end", "machine", "order", "batch", "step")
-_KEY = attrgetter("order", "batch", "step")
 _ORDER, _MACHINE = itemgetter(0), attrgetter("machine")
 # Beyond this share of changed operations, sorting anew is quicker than editing.
 _FEW = 0.05
@@ -24,7 +25,7 @@ class Plan(tuple[Operation, ...]):
 
     @cached_property
     def by_key(self) -> dict[Key, Operation]:
-        return dict(zip(map(_KEY, self), self, strict=True))
+        return dict(zip(map(key_of, self), self, strict=True))
 
     @cached_property
     def by_order(self) -> Groups:
@@ -41,12 +42,12 @@ class Plan(tuple[Operation, ...]):
 
     def edited(self, put: Collection[Operation] = (), removed: Iterable[Key] = ()) -> "Plan":
         """The plan with these operations added or replaced, and those taken out."""
-        keys = {*map(_KEY, put), *removed}
+        keys = {*map(key_of, put), *removed}
         old = [self.by_key[key] for key in keys if key in self.by_key]
         if not old and not put:
             return self
         if len(keys) > _FEW * len(self):
-            return in_order([*(op for op in self if _KEY(op) not in keys), *put])
+            return in_order([*(op for op in self if key_of(op) not in keys), *put])
         plan = Plan(_edited(self, old, put))
         plan.by_key = dict(self.by_key)
         for op in old:
@@ -64,7 +65,7 @@ class Plan(tuple[Operation, ...]):
     def becoming(self, operations: Iterable[Operation]) -> "Plan":
         """The plan of just these operations. It is this very plan if nothing differs."""
         new, known = list(operations), self.by_key
-        keys = list(map(_KEY, new))
+        keys = list(map(key_of, new))
         pairs = zip(new, map(known.get, keys), strict=True)
         put = [op for op, old in pairs if op is not old and op != old]
         if len(put) > _FEW * len(self):

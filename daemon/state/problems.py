@@ -1,18 +1,26 @@
 """Between the state and the solver."""
 
-from collections.abc import Collection, Iterable
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
+from operator import attrgetter
 
-from shopwolf.daemon.state.state import LastRun, OrderRecord, State
-from shopwolf.solver.model import Key, Operation, Order, Pin, Problem
+from shopwolf.daemon.state.records import order_of as order_of
+from shopwolf.daemon.state.state import LastRun, State
+from shopwolf.solver.model import Key, Operation, Pin, Problem
+
+# Estimated times of past work can overlap, so the latest start need not have the latest end.
+_MAY_OVERLAP = 20
 
 
 def problem_of(state: State, statuses: Collection[str] = ("placed", "waiting")) -> Problem:
     """The shop at the state's time, with the orders of these statuses to be placed."""
-    orders = {name: order_of(one) for name, one in state.orders.items() if one.status in statuses}
+    every = state.orders_for_planning
+    orders = {name: every[name] for name, one in state.orders.items() if one.status in statuses}
     left_out = [name for name in state.orders if name not in orders and name in state.plan.by_order]
     planned = [op for op in state.planned if op.order in orders] if left_out else state.planned
-    runs = last_runs(state, state.started)
+    runs = last_runs(state, _latest_started(state))
     return Problem(
         shop=state.shop,
         orders=tuple(orders.values()),
@@ -35,18 +43,12 @@ def problem_of(state: State, statuses: Collection[str] = ("placed", "waiting")) 
     )
 
 
-def order_of(order: OrderRecord) -> Order:
-    release = max(order.arrival, order.release or 0)
-    return Order(
-        order.id,
-        order.product,
-        order.batches,
-        order.due,
-        release,
-        order.priority,
-        order.route,
-        order.entries,
-    )
+def _latest_started(state: State) -> Iterator[Operation]:
+    """On each machine, the few started operations that may have ended last."""
+    for queue in state.plan.by_machine.values():
+        past = reversed(queue[: bisect_right(queue, state.time, key=attrgetter("start"))])
+        started = (op for op in past if state.has_started(op, state.time))
+        yield from reversed(list(islice(started, _MAY_OVERLAP)))
 
 
 def _open_pins(state: State, orders: Collection[str]) -> dict[Key, Pin]:

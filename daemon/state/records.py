@@ -1,12 +1,13 @@
 """The rows that the state is made of. They are stored as JSON arrays, so new fields go last."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from shopwolf.config.routes import Route, RouteStep
 from shopwolf.daemon.messages.documents import Level
 from shopwolf.solver.lateness import LateReason
-from shopwolf.solver.model import Entry, Objectives
+from shopwolf.solver.model import Entry, Objectives, Order
 
 OrderStatus = Literal["waiting", "placed", "blocked", "held", "completed", "cancelled"]
 
@@ -57,6 +58,32 @@ class OrderRecord(NamedTuple):
     def first_step(self, batch: int, route: Route) -> int:
         """The place in the route at which a batch begins."""
         return next((route.position[one.step] for one in self.entries if one.batch == batch), 0)
+
+
+def order_of(order: OrderRecord) -> Order:
+    release = max(order.arrival, order.release or 0)
+    return Order(
+        order.id,
+        order.product,
+        order.batches,
+        order.due,
+        release,
+        order.priority,
+        order.route,
+        order.entries,
+    )
+
+
+class Orders(dict[str, OrderRecord]):
+    """A state's orders, with what follows from them alone. Read only, so that states share it."""
+
+    @cached_property
+    def waiting(self) -> list[OrderRecord]:
+        return [order for order in self.values() if order.status == "waiting"]
+
+    @cached_property
+    def for_planning(self) -> dict[str, Order]:
+        return {name: order_of(order) for name, order in self.items()}
 
 
 class Mark(NamedTuple):

@@ -11,11 +11,19 @@ from shopwolf.config.routes import Route, Step
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.messages.documents import Mode, OrderState
 from shopwolf.daemon.state.experience import Experience
-from shopwolf.daemon.state.plan import Plan, in_order
-from shopwolf.daemon.state.records import Cycle, Disturbance, LastRun, Mark, OrderRecord, Summary
+from shopwolf.daemon.state.plan import Plan, in_order, key_of
+from shopwolf.daemon.state.records import (
+    Cycle,
+    Disturbance,
+    LastRun,
+    Mark,
+    OrderRecord,
+    Orders,
+    Summary,
+)
 from shopwolf.daemon.state.review import Review
 from shopwolf.solver.availability import Span
-from shopwolf.solver.model import Key, Objectives, Operation, Outage, Pin
+from shopwolf.solver.model import Key, Objectives, Operation, Order, Outage, Pin
 
 __all__ = [
     "Cycle",
@@ -67,6 +75,8 @@ class State:
     def __post_init__(self) -> None:
         if not isinstance(self.operations, Plan):
             object.__setattr__(self, "operations", in_order(self.operations))
+        if not isinstance(self.orders, Orders):
+            object.__setattr__(self, "orders", Orders(self.orders))
 
     @property
     def plan(self) -> Plan:
@@ -144,13 +154,20 @@ class State:
         past = bisect_left(operations, self.time, key=_START) if by_clock else 0
         future = bisect_right(operations, self.time, key=_START)
         started, planned = list(operations[:past]), list[Operation]()
-        for operation in operations[past:future]:
-            (started if self.mark(operation).begun else planned).append(operation)
+        doubtful = operations[past:future]
+        for operation, mark in zip(
+            doubtful, map(self.marks.get, map(key_of, doubtful)), strict=True
+        ):
+            (started if mark and mark.begun else planned).append(operation)
         return started, [*planned, *operations[future:]]
 
-    @cached_property
+    @property
     def waiting(self) -> list[OrderRecord]:
-        return [order for order in self.orders.values() if order.status == "waiting"]
+        return cast(Orders, self.orders).waiting
+
+    @property
+    def orders_for_planning(self) -> Mapping[str, Order]:
+        return cast(Orders, self.orders).for_planning
 
     @property
     def has_open_work(self) -> bool:

@@ -10,13 +10,15 @@ from base64 import b64decode, b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
+
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.facts.floor.downtime import Hours
 from shopwolf.daemon.messages.events import Event, Rejection, dump_event
 from shopwolf.daemon.messages.parsing import read_event
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state import storage
-from shopwolf.daemon.state.state import Disturbance, Mark, OrderRecord, State, in_order
+from shopwolf.daemon.state.state import Disturbance, Mark, OrderRecord, State
 from shopwolf.solver.model import Key, Operation, Outage, Pin
 
 # What `decide` is handed of the history, under the keys that the functions below make.
@@ -150,7 +152,7 @@ def outdated(subject: str) -> RefusalError:
 
 def dump_plan_change(change: PlanChange) -> str:
     """Packed, as a complete plan can replace every operation."""
-    return b64encode(zlib.compress(json.dumps(change[:3]).encode(), 1)).decode()
+    return b64encode(zlib.compress(to_json(change[:3]), 1)).decode()
 
 
 def load_plan_change(text: str) -> PlanChange:
@@ -162,7 +164,7 @@ def load_plan_change(text: str) -> PlanChange:
 
 def plan_change(before: State, after: State) -> PlanChange:
     old, new = before.plan.by_key, after.plan.by_key
-    pairs = zip(old.values(), map(new.get, old), strict=True)
-    changed = (op for op, now in pairs if op is not now and op != now)
+    kept = set(map(id, after.operations))
+    changed = (op for op in before.operations if id(op) not in kept and op != new.get(op.key))
     replaced = [op for op in changed if op.order in after.orders or op.start >= before.time]
-    return PlanChange(before.time, in_order(replaced), sorted(new.keys() - old.keys()))
+    return PlanChange(before.time, replaced, sorted(key for key in new if key not in old))

@@ -23,7 +23,7 @@ def restored(
     """`before` is the state before the refolding of `orders`, and `change` what the event did."""
     names = {name for name in orders if name in state.orders}
     copy = WorkingCopy(state, findings)
-    _put_back(copy, PlanChange(0, in_order(returning), (), latest=False))
+    _put_back(copy, PlanChange(0, returning, (), latest=False))
     if change is not None:
         names |= _put_back(copy, change)
     for key, pin in state.pins.items():
@@ -49,7 +49,7 @@ def _put_back(copy: WorkingCopy, change: PlanChange) -> set[str]:
         is_begun = copy.mark(op).begun or (copy.has_started(op) and op.start >= presumed)
         return not is_begun and not _is_pinned_in_time(copy, op)
 
-    old = [op for op in change.replaced if _fits(copy, op)]
+    old = [op for op in in_order(change.replaced) if _fits(copy, op)]
     now = filter(None, map(copy.operations.get, (*change.added, *(op.key for op in old))))
     marks, leaving = dict(copy.marks), list(filter(is_free, now))
     copy.drop(leaving)
