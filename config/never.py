@@ -48,11 +48,7 @@ def never_runs(shop: Shop, step: Step, times: dict[str, int]) -> str | None:
 
 def _idle_rules(shop: Shop) -> Iterator[Mistake]:
     """Changeovers that take time, and that no two operations could have between them."""
-    runs: dict[str, set[str]] = defaultdict(set)
-    for route in shop.routes.values() if shop.changeovers else ():
-        for step in route.steps:
-            for place in (step.stage.name, *step.piece_times):
-                runs[place].add(step.family)
+    runs = _families_by_place(shop)
     # A product with `times` has one family everywhere, and one table of rules may serve all stages.
     anywhere = {shop.family(name) for name, product in shop.products.items() if not product.route}
     anywhere.add(ANY_FAMILY)
@@ -67,3 +63,35 @@ def _idle_rules(shop: Shop) -> Iterator[Mistake]:
             if shop.products and family not in anywhere and family not in runs[rule.at]:
                 cause = f"can never apply, as no step at {rule.at} has the family {family!r}"
                 yield Mistake(("changeovers", index, end), cause)
+
+
+def _families_by_place(shop: Shop) -> dict[str, set[str]]:
+    runs: dict[str, set[str]] = defaultdict(set)
+    for route in shop.routes.values() if shop.changeovers else ():
+        for step in route.steps:
+            for place in (step.stage.name, *step.piece_times):
+                runs[place].add(step.family)
+    return runs
+
+
+def what_no_product_needs(shop: Shop) -> Iterator[Mistake]:
+    """What is accepted, since an order's own route could need it, but is more likely a slip."""
+    steps = [step for route in shop.routes.values() for step in route.steps]
+    used = {resource for step in steps for resource in step.uses + step.setup_uses}
+    for name in shop.resources if steps else ():
+        if name not in used:
+            yield Mistake(("resources", name), "no step names it in `uses` or `setup_uses`")
+    runs = _families_by_place(shop)
+    for index, rule in enumerate(shop.changeovers if steps else ()):
+        absent = sorted({rule.before, rule.after} - {ANY_FAMILY} - runs[rule.at])
+        if rule.time and absent:
+            yield Mistake(("changeovers", index), f"family {absent[0]!r} never runs at {rule.at}")
+        elif rule.time and len(runs[rule.at]) < 2:
+            yield Mistake(("changeovers", index), f"no two families run at {rule.at}")
+    changing = {rule.at for rule in shop.changeovers if rule.time}
+    for name, route in shop.routes.items():
+        for index, step in enumerate(route.steps):
+            places = (step.stage.name, *step.piece_times)
+            if step.setup_uses and not step.setup and changing.isdisjoint(places):
+                cause = "has `setup_uses`, but neither a `setup` nor a changeover"
+                yield Mistake(("products", name, "route", index), cause)

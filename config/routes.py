@@ -3,13 +3,24 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from math import ceil
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from shopwolf.config import limits
 from shopwolf.config.fields import Name, PieceSeconds, Section, ShopSeconds
+from shopwolf.config.times import DAY
 
 _REMEMBERED_SIZES = 1_000
+
+
+def _within_limit(seconds: int) -> int:
+    if seconds > limits.STEP_DAYS * DAY:
+        raise ValueError(f"is over the limit of {limits.STEP_DAYS} days")
+    return seconds
+
+
+StepSeconds = Annotated[ShopSeconds, AfterValidator(_within_limit)]
 
 
 class Stage(Section):
@@ -25,10 +36,10 @@ class RouteStep(Section):
     step: Name | None = None
     time: PieceSeconds | None = None
     times: dict[Name, PieceSeconds] | None = None
-    fixed: ShopSeconds = 0
-    setup: ShopSeconds = 0
+    fixed: StepSeconds = 0
+    setup: StepSeconds = 0
     family: Name | None = None
-    wait: ShopSeconds = 0
+    wait: StepSeconds = 0
     pause: bool = True
     uses: tuple[Name, ...] = ()
     setup_uses: tuple[Name, ...] = ()

@@ -1,6 +1,7 @@
 """`shopwolf check`: validates a shop file, and a plan against it."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,8 @@ def command(
     """Validate a shop file, and a plan against it. Exits 1 if the plan is infeasible."""
     from shopwolf.adapters.files.shopfile import load_shop
     from shopwolf.adapters.plans.checking import plan_violations
+    from shopwolf.config.never import what_no_product_needs
+    from shopwolf.config.places import spell
 
     model = load_shop(shop).shop
     resources = f", resources: {len(model.resources)}" if model.resources else ""
@@ -24,6 +27,8 @@ def command(
         f"{shop}: valid (stages: {len(model.stages)}, machines: {len(model.stage_of)}, "
         f"products: {len(model.products)}{resources})"
     )
+    for key, cause in what_no_product_needs(model):
+        print(f"{shop}: warning: {spell(key)}: {cause}", file=sys.stderr)
     if plan is None:
         return
     found = plan_violations(model, _read_json(plan), str(plan))

@@ -13,7 +13,8 @@ from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.remaining import OpenBatch
 from shopwolf.solver.shift.floor import Floor
 from shopwolf.solver.shift.holding import held
-from shopwolf.solver.shift.pins import pin_obstacle, reservations, retimed
+from shopwolf.solver.shift.pin_obstacles import pin_obstacle
+from shopwolf.solver.shift.pins import reservations, retimed
 from shopwolf.solver.shift.planner import Planner, batches_of
 from shopwolf.solver.shift.sliding import pull_forward, put_off
 

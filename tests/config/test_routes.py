@@ -1,6 +1,7 @@
 import pytest
 
 from shopwolf.config import InputError, Shop, parse_shop
+from shopwolf.config.never import what_no_product_needs
 from shopwolf.config.own_routes import own_route_mistakes, read_route
 from tests.support.shops import TINY_TOML
 
@@ -40,6 +41,7 @@ MISTAKES = [
     (routed('stage = "cut", wait = 4'), "a `wait` belongs to the step before it"),
     (routed('stage = "cut", time = 1, setpu = 1'), "unknown key; did you mean 'setup'?"),
     (routed('stage = "cut", time = 1, pause = "never"'), "must be true or false"),
+    (routed('stage = "cut", time = 1, wait = "400d"'), "wait: is over the limit of 366 days"),
     (routed(*['stage = "cut", time = 1'] * 2), "route[2]: 'cut' is already a step"),
     (routed(*['stage = "cut", time = 1'] * 201), "has 201 steps; the limit is 200"),
     (routed('stage = "cut", time = 1, uses = ["jigg"]'), "no resource 'jigg'; did you mean 'jig'?"),
@@ -101,3 +103,14 @@ def test_an_own_route_is_held_against_the_shop():
     route = read_route(shop, [{"stage": "cut", "time": 1, "uses": ["jig"]}])
     assert own_route_mistakes(shop, route) == []
     assert "no resource 'jig'" in own_route_mistakes(parse_shop(TINY_TOML).shop, route)[0]
+
+
+def test_what_only_an_orders_own_route_could_need_gets_a_warning():
+    step = 'stage = "polish", time = 1, setup_uses = ["jig"]'
+    rules = rule(at="C1", to="B", time=1) + rule(at="C1", time=1) + rule(at="C2", time=1)
+    assert [cause for _, cause in what_no_product_needs(parse_shop(routed(step, more=rules)))] == [
+        "no step names it in `uses` or `setup_uses`",
+        "family 'B' never runs at C1",
+        "no two families run at C1",
+        "has `setup_uses`, but neither a `setup` nor a changeover",
+    ]

@@ -1,22 +1,17 @@
-"""When work can be done: calendars and overtime, less breakdowns, as far ahead as anyone asks."""
+"""Open time: calendars and overtime, less breakdowns, as far ahead as anyone asks."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta, tzinfo
 from functools import cached_property, reduce
 from heapq import merge
 from itertools import chain
 
-from shopwolf.config.calendar import FOREVER as FOREVER
-from shopwolf.config.calendar import Calendar, longest_common_run
-from shopwolf.config.shop import Shop
-from shopwolf.config.times import DAY
-from shopwolf.solver.model import Outage, Problem
+from shopwolf.config.calendar import FOREVER, Calendar, longest_common_run
+from shopwolf.solver.model import Outage
 
 # Work that finds no hours is timed from here, thousands of years on.
 NEVER = 2**37
-# How long planning takes announced downtime to last, until it has begun or is given an end.
-OPEN_ENDED = 100 * DAY
 
 _ONE_DAY = timedelta(days=1)
 
@@ -200,71 +195,3 @@ def _without(spans: Iterator[Span], pauses: list[Span], since: int) -> Iterator[
                 yield start, max(start, pause_start)
                 start = pause_end
         yield start, end
-
-
-class Clocks:
-    """The working time of each machine together with any resources. Equal ones are one object.
-
-    They run from `since`: by default from now, or from the earliest preparation under way.
-    """
-
-    def __init__(self, problem: Problem, since: int | None = None) -> None:
-        if since is None:
-            begun = [at for op in problem.planned if (at := op.changeover_start) is not None]
-            since = min(problem.now, min(begun, default=FOREVER))
-        self.since = since
-        self._problem = problem
-        self._known: dict[tuple[str, tuple[str, ...]], WorkingTime] = {}
-        self._shared: dict[object, WorkingTime] = {}
-
-    def of(self, machine: str, resources: tuple[str, ...] = ()) -> WorkingTime:
-        if (clock := self._known.get((machine, resources))) is None:
-            clock = self._known[machine, resources] = self._find(machine, resources)
-        return clock
-
-    def _find(self, machine: str, resources: tuple[str, ...]) -> WorkingTime:
-        problem, shop = self._problem, self._problem.shop
-        names = shop.calendar_names(machine, resources)
-        overtime = tuple(problem.overtime.get(machine, ())) if names else ()
-        outages = tuple(
-            Outage(start, start + OPEN_ENDED if end is None and start > problem.now else end)
-            for start, end in problem.outages.get(machine, ())
-            if end is None or end > self.since
-        )
-        if (key := (names, outages, overtime)) not in self._shared:
-            calendars = [shop.calendars[name] for name in names]
-            self._shared[key] = WorkingTime(
-                None, shop.zone, self.since, outages, calendars, overtime
-            )
-        return self._shared[key]
-
-
-def shop_time(shop: Shop, since: int) -> WorkingTime:
-    """Working time by the shop's default calendar."""
-    return WorkingTime(shop.calendar_of(None), shop.zone, since)
-
-
-def machine_clocks(
-    shop: Shop,
-    since: int,
-    outages: Mapping[str, tuple[Outage, ...]],
-    overtime: Mapping[str, tuple[Span, ...]] | None = None,
-) -> dict[str, WorkingTime]:
-    """Each machine's own working time, in which a breakdown with no known end is ignored."""
-    clocks = Clocks(Problem(shop, (), FOREVER, 0, outages=outages, overtime=overtime or {}), since)
-    return {machine: clocks.of(machine) for machine in shop.stage_of}
-
-
-def clocks_of(problem: Problem) -> dict[str, WorkingTime]:
-    """Each machine's own working time from now, or from the earliest preparation under way."""
-    clocks = Clocks(problem)
-    return {machine: clocks.of(machine) for machine in problem.shop.stage_of}
-
-
-def lost_machines(problem: Problem) -> set[str]:
-    """The machines that are down by now, until further notice."""
-    return {
-        machine
-        for machine, outages in problem.outages.items()
-        if any(end is None and start <= problem.now for start, end in outages)
-    }
