@@ -9,10 +9,10 @@ from typing import NamedTuple
 from shopwolf.adapters.generator.scenario import Scenario
 from shopwolf.config.errors import InputError
 from shopwolf.config.limits import BATCHES_PER_ORDER
+from shopwolf.config.never import never_runs
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
 from shopwolf.solver.availability import WorkingTime, machine_clocks
-from shopwolf.solver.remaining import never_runs
 
 MOST_ORDERS = 50_000
 _PILOT_ORDERS = 200

@@ -8,28 +8,16 @@ from shopwolf.adapters.replay.log import Log, Warn
 from shopwolf.adapters.replay.parsing import Record
 from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop
-from shopwolf.daemon.admission.ledger import Ledger
 from shopwolf.daemon.state import storage
 from shopwolf.daemon.state.state import State
-
-_UNREADABLE = (AttributeError, LookupError, TypeError, ValueError)
 
 
 def starting_state(start: Record, threads: int) -> State:
     assert start.shop is not None
     try:
         return storage.load(start.fields["state"], on_threads(start.shop, threads))
-    except _UNREADABLE as error:
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"line {start.line}: the starting state cannot be read") from error
-
-
-def fill_ledger(start: Record, ledger: Ledger) -> None:
-    """With what the daemon remembered of events that are older than the export."""
-    try:
-        for key, value in start.fields.get("ledger", ()):
-            ledger.put(str(key), str(value))
-    except _UNREADABLE as error:
-        raise InputError(f"line {start.line}: the ledger cannot be read") from error
 
 
 def can_repeat(log: Log, shop: Shop, insisted: Collection[str], warn: Warn) -> bool:

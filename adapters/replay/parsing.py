@@ -17,7 +17,7 @@ from shopwolf.daemon.messages.events import Event, Rejection
 from shopwolf.daemon.messages.receipts import RefusalError
 
 _RECORD_TYPES = (export.START, export.STEP, export.SHOP, export.SET_ASIDE)
-_OUTGOING = re.compile(r"receipts|decisions|plan|changes|status|presence|machines/.*")
+_OUTGOING = re.compile(r"receipts|decisions|plan|changes|status|probe|machines/.*")
 _MAY_BE_LONG = re.compile(r'\{\s*"(tst"|type":\s*"journal\.)')
 
 
@@ -86,6 +86,8 @@ def _record(number: int, fields: dict[str, Any]) -> Record:
         timed, with_shop = kind in (export.STEP, export.SHOP), kind in (export.START, export.SHOP)
         time = int(datetime.fromisoformat(fields["time"]).timestamp()) if timed else 0
         shop = Shop.model_validate(fields.pop("shop")) if with_shop else None
+        for name in fields.keys() & {"seed", "revision"}:
+            fields[name] = int(fields[name])
         if "work" in fields:
             fields["work"] = tuple(map(int, fields["work"]))
     except (KeyError, TypeError, ValueError) as error:

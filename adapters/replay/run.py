@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from shopwolf.adapters.engine.search import Complete
+from shopwolf.adapters.journal.backups import renumbered
 from shopwolf.adapters.journal.ledger import StoredLedger
 from shopwolf.adapters.journal.schema import MIGRATIONS
 from shopwolf.adapters.replay import origin
@@ -16,7 +17,7 @@ from shopwolf.adapters.replay.parsing import Item, Record
 from shopwolf.adapters.replay.summary import Summary, Tally
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon.admission.faults import SearchError
-from shopwolf.daemon.decide import Decided, change_shop, decide, improve
+from shopwolf.daemon.decide import Decided, Revision, change_shop, decide, improve
 from shopwolf.daemon.drafts import StaleDraftError, commit
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
 from shopwolf.daemon.messages.events import Event, Rejection
@@ -114,7 +115,6 @@ class Replay:
         loop = self._loop
         if (start := self._log.start) is not None:
             loop.state = origin.starting_state(start, self._shop.solver.threads)
-            origin.fill_ledger(start, self._ledger)
             if not self.repeats:
                 yield loop.apply(lambda s: change_shop(s, self._shop, s.time, self._search))
         for time, items, record in self._log.disturbances():
@@ -133,6 +133,8 @@ class Replay:
             return lambda _: loop.apply(lambda state: change_shop(state, shop, time, search))
         if record.fields.get("quiet"):
             return lambda _: loop.apply(lambda state: improve(state, time, search))
+        if "revision" in record.fields:
+            return lambda _: loop.apply(partial(_restored, record))
         if "draft" in record.fields:
             return partial(self._commit, record)
         return partial(loop.take, now=time, search=search, past=record.fields.get("past"))
@@ -187,6 +189,12 @@ class Replay:
         self._tally.add_receipts(turn.receipts)
         self._tally.add_step(turn.before, step)
         return Published([*turn.receipts, *step.receipts], step)
+
+
+def _restored(record: Record, state: State) -> Decided:
+    """After a restore from a backup, the plan goes out again under a number never used before."""
+    after = renumbered(state, record.fields["revision"], record.time)
+    return Decided(after, revision=Revision(state, after))
 
 
 def _line_of(event: Event, items: Sequence[Item]) -> int:

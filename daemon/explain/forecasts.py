@@ -1,107 +1,162 @@
 """When each open order is likely to be done, and which of the shop file's times are off."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
+from math import isclose
 from operator import attrgetter
+from statistics import NormalDist
 from typing import Literal
 
-from shopwolf.config.times import MINUTE, format_time
+from shopwolf.config.times import DAY, MINUTE, format_time
 from shopwolf.daemon.facts import margins, variation
 from shopwolf.daemon.messages import documents
 from shopwolf.daemon.messages.documents import StepTime
-from shopwolf.daemon.state import cycles
-from shopwolf.daemon.state.experience import Experience, FirstForecast, Forecast
-from shopwolf.daemon.state.problems import last_families, order_of
+from shopwolf.daemon.policy.due_date_guard import behind_the_plan
+from shopwolf.daemon.state.experience import Experience, FirstForecast, Forecast, Sampling
+from shopwolf.daemon.state.problems import order_of
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import shift
+from shopwolf.solver.availability import WorkingTime, shop_time
 from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.objectives import order_finishes
+
+# A larger plan is not sampled for every report. Its forecasts move with the planned finishes.
+_ALWAYS_SAMPLED = 500
+_MOST_REVISIONS_BETWEEN = 30
+_NORMAL = NormalDist()
+_SAFE_SCORE = _NORMAL.inv_cdf(0.9)
+_FAR_OFF = 365 * DAY
+_FINISH = attrgetter("finish")
+_OPEN = ("placed", "waiting")
 
 
 def renewed(state: State) -> State:
     """The state with forecasts for its plan. Without variation, placed orders end as planned."""
-    experience = margins.updated(state)
-    behind = _behind_the_plan(state)
-    varies = variation.sigma(state) or variation.usual_factor(state) != 1
-    if varies or (state.shop.policy.variation == "learned" and variation.steady_factors(state)):
-        return replace(state, experience=_sampled(replace(state, experience=experience), behind))
-    finishes = order_finishes(state.shop, map(order_of, state.waiting), behind)
-    forecasts = {name: _certain(end, state.orders[name].due) for name, end in finishes.items()}
-    return replace(state, experience=experience._replace(forecasts=forecasts))
+    state, behind = replace(state, experience=margins.updated(state)), behind_the_plan(state)
+    waiting = order_finishes(state.shop, map(order_of, state.waiting), behind)
+    if not variation.is_any(state):
+        forecasts = {name: _certain(end, state.orders[name].due) for name, end in waiting.items()}
+        experience = state.experience._replace(forecasts=forecasts, sampling=Sampling())
+    elif _needs_sampling(state):
+        experience = _sampled(state, behind, waiting)
+    else:
+        experience = _with_newcomers(state, waiting)
+    return replace(state, experience=experience)
 
 
-def _behind_the_plan(state: State) -> Sequence[Operation]:
-    """Where the waiting orders would go at the cycle's end, by due date."""
-    if not state.waiting:
-        return ()
-    lasts = {operations[-1] for operations in state.plan.by_machine.values()}
-    own = {op for order in state.waiting for op in state.by_order[order.id]}
-    fixed = tuple(sorted(lasts | own))
-    now = max(state.time, cycles.ending(state)[0])
-    problem = Problem(
-        state.shop,
-        tuple(map(order_of, state.waiting)),
-        now,
-        now,
-        started=fixed,
-        families=last_families(state, lasts),
-        outages=state.outages,
-        overtime=state.overtime,
+def _needs_sampling(state: State) -> bool:
+    last, known, ends = state.experience.sampling, state.experience.forecasts, state.plan.ends
+    newcomers = sum(ends.get(name, 0) > state.time for name in state.orders.keys() - known.keys())
+    return (
+        len(state.planned) <= _ALWAYS_SAMPLED
+        or state.mode == "complete"
+        or state.revision > last.revision + _MOST_REVISIONS_BETWEEN
+        or state.time > last.time + DAY
+        or not isclose(variation.sigma(state), last.sigma, rel_tol=0.1)
+        or newcomers >= len(known) / 4
     )
-    return sorted(shift.fallback(problem)[len(fixed) :], key=attrgetter("start"))
 
 
-def _sampled(state: State, behind: Sequence[Operation]) -> Experience:
+def _sampled(state: State, behind: Sequence[Operation], waiting: Mapping[str, int]) -> Experience:
     from shopwolf.solver.forecast.outlook import Inflow, outlook
     from shopwolf.solver.forecast.sampling import Variation
 
-    running = [op for op in state.started if not state.is_done(op, state.time)]
+    now, sigma = state.time, variation.sigma(state)
+    running = [op for op in state.started if not state.is_done(op, now)]
     planned = (*state.planned, *behind)
     last_starts = {op.order: op.start for op in (*running, *planned)}
-    names = [name for name in last_starts if state.orders[name].status in ("placed", "waiting")]
-    orders = tuple(order_of(state.orders[name]) for name in names)
-    problem = Problem(state.shop, orders, state.time, state.time, planned=planned)
-    problem = replace(problem, outages=state.outages, overtime=state.overtime)
-    learns = state.shop.policy.variation == "learned"
-    factors = variation.steady_factors(state) if learns else {}
+    records = [order for name in last_starts if (order := state.orders[name]).status in _OPEN]
+    orders = tuple(map(order_of, records))
+    problem = Problem(state.shop, orders, now, now, planned=planned)
     found = outlook(
-        problem,
+        replace(problem, outages=state.outages, overtime=state.overtime),
         running,
-        [last_starts[name] for name in names],
-        Variation(variation.sigma(state), variation.usual_factor(state), factors),
+        [last_starts[order.id] for order in orders],
+        Variation(sigma, variation.usual_factor(state), variation.own_factors(state)),
         Inflow(margins.arrival_gap(state), margins.safe_margin(state.experience)),
     )
     forecasts, first = {}, dict(state.experience.first)
     for order, expected, safe, chance, undisturbed, exposure in zip(orders, *found, strict=True):
-        forecasts[order.id] = Forecast(expected, safe, None if order.due is None else chance)
-        if order.id not in first:
-            first[order.id] = FirstForecast(undisturbed, exposure)
-    return state.experience._replace(forecasts=forecasts, first=first)
+        name, due = order.id, order.due
+        finish = state.finish(name) or waiting.get(name, expected)
+        forecasts[name] = Forecast(expected, safe, None if due is None else chance, finish, due)
+        if name not in first:
+            first[name] = FirstForecast(undisturbed, exposure)
+    sampling = Sampling(state.revision, now, sigma)
+    return state.experience._replace(forecasts=forecasts, first=first, sampling=sampling)
+
+
+def _with_newcomers(state: State, waiting: Mapping[str, int]) -> Experience:
+    """An order that was not sampled goes by the one that is planned to end nearest to it."""
+    known, reader = state.experience.forecasts, Reader(state)
+    unsampled = ((name, state.finish(name) or 0) for name in state.orders.keys() - known.keys())
+    ends = {name: end for name, end in sorted(unsampled) if end > state.time} | dict(waiting)
+    if not ends:
+        return state.experience
+    forecasts, by_finish = dict(known), sorted(known.values(), key=_FINISH)
+    for name, end in ends.items():
+        nearest = by_finish[min(bisect_left(by_finish, end, key=_FINISH), len(known) - 1)]
+        forecasts[name] = reader.moved(known.get(name, nearest), end, state.orders[name].due)
+    return state.experience._replace(forecasts=forecasts)
 
 
 def _certain(finish: int, due: int | None) -> Forecast:
-    return Forecast(finish, finish, None if due is None else float(finish <= due))
+    return Forecast(finish, finish, None if due is None else float(finish <= due), finish, due)
 
 
-def of(state: State, name: str) -> Forecast | None:
-    """An open order's forecast. One that is blocked or held has none."""
-    forecast = state.experience.forecasts.get(name)
-    if forecast is None and (finish := state.finish(name)) is not None:
-        return _certain(finish, state.orders[name].due)
-    return forecast
+class Reader:
+    """The forecasts of one state. Use one reader for all its orders, on one thread."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    @cached_property
+    def _hours(self) -> WorkingTime:
+        return shop_time(self._state.shop, self._state.experience.sampling.time)
+
+    def of(self, name: str) -> Forecast | None:
+        """An open order's forecast. One that is blocked or held has none."""
+        order, finish = self._state.orders[name], self._state.finish(name)
+        if order.status not in _OPEN:
+            return None
+        if (made := self._state.experience.forecasts.get(name)) is None:
+            return None if finish is None else _certain(finish, order.due)
+        now = finish or made.finish, order.due
+        return made if now == (made.finish, made.due) else self.moved(made, *now)
+
+    def moved(self, made: Forecast, finish: int, due: int | None) -> Forecast:
+        """The forecast as far from another planned finish, in working time."""
+        hours = self._hours
+        later = hours.between(made.finish, finish)
+        expected, safe = (
+            hours.advance(date, later) if later >= 0 else hours.retreat(date, -later)
+            for date in (made.expected, made.safe)
+        )
+        if due is None:
+            return Forecast(expected, safe, None, finish, due)
+        slack = hours.between(expected, min(due, safe + _FAR_OFF))
+        chance = _NORMAL.cdf(_SAFE_SCORE * slack / max(1, hours.between(expected, safe)))
+        return Forecast(expected, safe, round(chance, 2), finish, due)
+
+    def fields(self, name: str) -> documents.Forecast:
+        """An order's forecast as published. One that is over has none."""
+        state = self._state
+        if state.order_state(name, state.summary.time) in ("finished", "cancelled"):
+            return {}
+        if (forecast := self.of(name)) is None:
+            return documents.Forecast(expected_finish=None, safe_finish=None, on_time_chance=None)
+        expected = format_time(forecast.expected, state.shop.zone)
+        same = forecast.safe == forecast.expected
+        return documents.Forecast(
+            expected_finish=expected,
+            safe_finish=expected if same else format_time(forecast.safe, state.shop.zone),
+            on_time_chance=forecast.chance,
+        )
 
 
 def fields(state: State, name: str) -> documents.Forecast:
-    """An order's forecast as published. One that is over has none."""
-    if state.order_state(name, state.summary.time) in ("finished", "cancelled"):
-        return {}
-    if (forecast := of(state, name)) is None:
-        return documents.Forecast(expected_finish=None, safe_finish=None, on_time_chance=None)
-    return documents.Forecast(
-        expected_finish=format_time(forecast.expected, state.shop.zone),
-        safe_finish=format_time(forecast.safe, state.shop.zone),
-        on_time_chance=forecast.chance,
-    )
+    return Reader(state).fields(name)
 
 
 def step_times(state: State) -> list[StepTime]:

@@ -19,18 +19,20 @@ def updated(state: State) -> Experience:
     experience = state.experience
     last = experience.arrivals[-1] if experience.arrivals else 0
     new = sorted({order.arrival for order in state.orders.values() if order.arrival > last})
-    first, margins = {}, list(experience.margins)
-    for name, forecast in experience.first.items():
-        if (order := state.orders.get(name)) is None or order.status not in ("placed", "waiting"):
-            continue
-        if (finish := state.finish(name) or inf) > state.time or not state.is_over(
-            name, state.time
-        ):
-            first[name] = forecast
-        elif forecast.exposure:
-            margins.append(_needed(state, forecast, int(finish)))
+    first, margins, ends, now = (
+        dict(experience.first),
+        [*experience.margins],
+        state.plan.ends,
+        state.time,
+    )
+    for name in [name for name in first if ends.get(name, 0) <= now]:
+        order = state.orders.get(name)
+        if order is None or order.status not in ("placed", "waiting"):
+            del first[name]
+        elif state.is_over(name, now) and (forecast := first.pop(name)).exposure:
+            margins.append(_needed(state, forecast, state.finish(name) or now))
     return experience._replace(
-        first=first,
+        first=first if len(first) < len(experience.first) else experience.first,
         margins=tuple(margins[-_KEPT_MARGINS:]),
         arrivals=(*experience.arrivals, *new)[-_KEPT_ARRIVALS:],
     )

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import exp, log, sqrt
 from typing import NamedTuple
 from zlib import crc32
 
-from shopwolf.config.routes import Step
+from shopwolf.config.routes import Route, Step
 from shopwolf.daemon.state.experience import Experience, Timings
 from shopwolf.daemon.state.state import State
 from shopwolf.solver.availability import Clocks
@@ -21,6 +21,8 @@ _KEPT_RUNS_OF_A_STEP = 20
 _IMPLAUSIBLE = 8
 _LEAST_DIFFERENCE = log(1.1)
 _STANDARD_ERRORS = 4
+# An order's finish varies with its own runs, and with those of the orders that it waits for.
+_SPREAD = 1.5
 
 
 class _Run(NamedTuple):
@@ -43,6 +45,15 @@ def usual_factor(state: State) -> float:
     return exp(_learned(state.experience.ratios)[0]) if learns else 1.0
 
 
+def own_factors(state: State) -> dict[tuple[str, str], float]:
+    """The steady factors that forecasts go by. A stated variation leaves the times as listed."""
+    return steady_factors(state) if state.shop.policy.variation == "learned" else {}
+
+
+def is_any(state: State) -> bool:
+    return bool(sigma(state) or usual_factor(state) != 1 or own_factors(state))
+
+
 def steady_factors(state: State) -> dict[tuple[str, str], float]:
     """Actual over listed time, for each product and step where the two differ steadily."""
     factors, routes = {}, state.shop.routes
@@ -58,14 +69,28 @@ def spread(state: State) -> Mapping[str, int]:
     """For each open order with a due date, the standard deviation of its finish, in seconds."""
     if not (deviation := sigma(state)):
         return {}
-    spreads = {}
+    spreads, now, ahead = {}, state.time, cache(_work_ahead)
     for name, order in state.orders.items():
         if order.due is not None and order.status in ("placed", "waiting"):
-            done = {op.step for op in state.by_order[name] if state.is_done(op, state.time)}
-            times = state.shop.route_of(order).times(max(order.batches))
-            work = sum(min(by.values()) for step, by in times.items() if step not in done)
-            spreads[name] = round(deviation * work)
+            work, operations = (
+                ahead(state.shop.route_of(order), max(order.batches)),
+                state.by_order[name],
+            )
+            if operations and operations[0].start <= now:
+                left = (work.get(op.step, 0) for op in operations if not state.is_done(op, now))
+                seconds = max(left, default=0)
+            else:
+                seconds = max(work.values(), default=0)
+            spreads[name] = round(_SPREAD * deviation * seconds)
     return spreads
+
+
+def _work_ahead(route: Route, pieces: int) -> dict[str, float]:
+    """By step, the seconds that a batch runs from there to its end, on a middling machine."""
+    ahead, total = {}, 0.0
+    for step, times in reversed(route.times(pieces).items()):
+        ahead[step] = total = total + sum(times.values()) / max(1, len(times))
+    return ahead
 
 
 def learn(before: State, state: State, keys: Iterable[Key]) -> State:

@@ -18,9 +18,21 @@ class Timings(NamedTuple):
 
 
 class Forecast(NamedTuple):
+    """It was made for this planned `finish` and this `due` date."""
+
     expected: int
     safe: int
     chance: float | None
+    finish: int
+    due: int | None
+
+
+class Sampling(NamedTuple):
+    """When the plan was last sampled, and with what variation."""
+
+    revision: int = 0
+    time: int = 0
+    sigma: float = 0.0
 
 
 class FirstForecast(NamedTuple):
@@ -35,7 +47,7 @@ class Experience(NamedTuple):
 
     ratios:    as in `Timings`, of the latest runs of any step.
     steps:     by product and step.
-    forecasts: by order, as of the latest revision. An order that has none ends as planned.
+    forecasts: by order, as of `sampling`. An order that has none ends as planned.
     first:     of the orders that are still open.
     margins:   what the latest finished orders would have needed, in thousandths.
     arrivals:  the latest instants at which orders came.
@@ -47,6 +59,7 @@ class Experience(NamedTuple):
     first: Mapping[str, FirstForecast] = {}
     margins: tuple[int, ...] = ()
     arrivals: tuple[int, ...] = ()
+    sampling: Sampling = Sampling()
 
 
 def dump(experience: Experience) -> dict[str, Any]:
@@ -67,4 +80,5 @@ def load(data: dict[str, Any] | None) -> Experience:
         first={order: FirstForecast._make(row) for order, row in data["first"].items()},
         margins=tuple(data["margins"]),
         arrivals=tuple(data["arrivals"]),
+        sampling=Sampling._make(data["sampling"]),
     )

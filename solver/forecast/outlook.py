@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopwolf.config.times import DAY
 from shopwolf.solver.availability import FOREVER, shop_time
-from shopwolf.solver.forecast.sampling import Variation, hours_of, sample_finishes
+from shopwolf.solver.forecast.sampling import Variation, horizon_of, hours_of, sample_finishes
 from shopwolf.solver.forecast.trials import Hours, Integers, Reals
 from shopwolf.solver.model import Operation, Problem
 
@@ -48,7 +47,7 @@ def outlook(
     now, shop = problem.now, problem.shop
     trials = np.sort(sample_finishes(problem, running, variation, shop.solver.seed))
     median, safe = (round(share * (trials.shape[1] - 1)) for share in (0.5, SAFE_SHARE))
-    horizon = now + 2 * int(trials.max(initial=0)) + 14 * DAY
+    horizon = horizon_of(now, int(trials.max(initial=0)))
     hours = hours_of([shop_time(shop, now)], now, horizon)
     due = np.array([order.due or FOREVER for order in problem.orders], np.int64) - now
     ahead = np.maximum(np.array(last_starts, np.int64) - now, 0)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
+from itertools import repeat
 from statistics import NormalDist
 from typing import NamedTuple
 from zlib import crc32
@@ -14,9 +15,10 @@ from shopwolf.solver.availability import FOREVER, WorkingTime, clocks_of
 from shopwolf.solver.forecast.trials import Hours, Integers, Network, Reals, run_trials
 from shopwolf.solver.model import Operation, Problem
 
-_MOST_TRIALS, _FEWEST_TRIALS = 101, 31
-_TRIALS_TIMES_OPERATIONS = 400_000
+_TRIALS, _TRIALS_IF_LARGE = 101, 31
+_LARGE_PLAN = 1_000
 _DRAWS = 1021
+_LONGEST_UNROLLED = 3650 * DAY
 
 
 class Variation(NamedTuple):
@@ -36,23 +38,25 @@ def sample_finishes(
     in every revision, so that a forecast moves only when something has happened.
     """
     operations = [*running, *problem.planned]
-    affordable = _TRIALS_TIMES_OPERATIONS // max(1, len(operations))
-    trials = _MOST_TRIALS if affordable >= _MOST_TRIALS else _FEWEST_TRIALS
+    trials = _TRIALS if len(operations) <= _LARGE_PLAN else _TRIALS_IF_LARGE
     finishes = np.zeros((len(problem.orders) + 1, trials), np.int64)
     if operations:
         clocks = clocks_of(problem)
         network = _network(problem, operations, running, clocks, variation)
-        horizon = problem.now + 2 * int(network.end.max()) + 14 * DAY
+        horizon = horizon_of(problem.now, int(network.end.max()))
         run_trials(
             network,
             hours_of(dict.fromkeys(clocks.values()), problem.now, horizon),
             np.exp(variation.sigma * _normal_draws(seed, trials)),
-            np.full(len(clocks), -1, np.int64),
-            np.full(int(network.batch.max()) + 1, -1, np.int64),
-            np.empty((len(operations), trials), np.int64),
+            np.zeros((len(operations), trials), np.int64),
             finishes,
         )
     return finishes[:-1]
+
+
+def horizon_of(now: int, longest: int) -> int:
+    """How far calendars are unrolled for work that takes so long from now."""
+    return now + min(2 * longest, _LONGEST_UNROLLED) + 14 * DAY
 
 
 def hours_of(clocks: Iterable[WorkingTime], now: int, horizon: int) -> Hours:
@@ -102,20 +106,22 @@ def _network(
     numbers = dict.fromkeys(orders, len(problem.orders))
     numbers |= {order.id: number for number, order in enumerate(problem.orders)}
     rows, facts, uses = _steps(problem, variation)
-    row = _integers(rows.get(o, {}).get(s, 0) for o, s in zip(orders, steps, strict=True))
-    position, lag, wait, unbroken = (_integers(f[n] for f in facts)[row] for n in range(4))
+    row = _integers(map(dict.get, map(rows.get, orders, repeat({})), steps, repeat(0)))
+    position, lag, wait, unbroken = (_integers(int(f[n]) for f in facts)[row] for n in range(4))
     order, batch = _integers(map(numbers.__getitem__, orders)), _integers(batches)
     machine = _integers(map({name: n for n, name in enumerate(clocks)}.__getitem__, machines))
     calendars = {clock: n for n, clock in enumerate(dict.fromkeys(clocks.values()))}
     start = _integers(starts)
-    prepares = _integers(changeover or FOREVER for changeover in changeovers)
+    prepares = _integers([changeover or FOREVER for changeover in changeovers])
     names = _integers(crc32(name.encode()) for name in (*(o.id for o in problem.orders), ""))
     elapsed = np.full(len(operations), -1, np.int64)
     elapsed[: len(running)] = [_elapsed(problem, op) for op in running]
+    previous = _forerunners(order * (batch.max() + 1) + batch)
     return Network(
         order=order,
-        batch=np.unique(order * (batch.max() + 1) + batch, return_inverse=True)[1],
-        machine=machine,
+        ahead=_forerunners(machine),
+        previous=previous,
+        is_last=np.isin(np.arange(len(operations)), previous, invert=True),
         calendar=_integers(calendars[clock] for clock in clocks.values())[machine],
         prepares=np.maximum(np.minimum(prepares, start) - problem.now, 0),
         start=np.maximum(start - problem.now, 0),
@@ -128,6 +134,15 @@ def _network(
         draw=(names[order] + 97 * batch + 13 * position) % _DRAWS,
         factor=np.array([one.factor for one in facts])[row],
     )
+
+
+def _forerunners(groups: Integers) -> Integers:
+    """For each entry, the index of the one before it in its group, or -1."""
+    by_group = np.argsort(groups, kind="stable")
+    found = np.full(len(groups), -1, np.int64)
+    same = groups[by_group[1:]] == groups[by_group[:-1]]
+    found[by_group[1:][same]] = by_group[:-1][same]
+    return found
 
 
 def _steps(

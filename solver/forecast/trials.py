@@ -27,6 +27,7 @@ class Hours(NamedTuple):
 class Network(NamedTuple):
     """Operations in the order of their starts. Instants are seconds from now.
 
+    ahead, previous: the operation before it on its machine, and in its batch; or -1.
     prepares: when changeover or set-up begins; the start if there is none.
     elapsed:  the work that a running operation has behind it; -1 if it has not started.
     lag:      clock time from the end of the batch's previous operation to the earliest start.
@@ -36,8 +37,9 @@ class Network(NamedTuple):
     """
 
     order: Integers
-    batch: Integers
-    machine: Integers
+    ahead: Integers
+    previous: Integers
+    is_last: NDArray[np.bool_]
     calendar: Integers
     prepares: Integers
     start: Integers
@@ -51,9 +53,9 @@ class Network(NamedTuple):
     factor: Reals
 
 
-@compiler.inline
-def _span_at(hours: Hours, calendar: int, instant: int) -> int:
-    """The first span that closes after the instant."""
+@compiler.routine
+def _worked(hours: Hours, calendar: int, instant: int) -> int:
+    """Open seconds until the instant."""
     low, high = hours.first[calendar], hours.first[calendar + 1] - 1
     while low < high:
         middle = (low + high) // 2
@@ -61,77 +63,77 @@ def _span_at(hours: Hours, calendar: int, instant: int) -> int:
             high = middle
         else:
             low = middle + 1
+    return int(hours.worked[low] + max(0, instant - hours.opens[low]))
+
+
+@compiler.routine
+def _span_of(hours: Hours, calendar: int, work: int) -> int:
+    """The span in which so many open seconds are complete."""
+    low, high = hours.first[calendar], hours.first[calendar + 1] - 1
+    while low < high:
+        middle = (low + high + 1) // 2
+        if hours.worked[middle] < work:
+            low = middle
+        else:
+            high = middle - 1
     return int(low)
 
 
-@compiler.inline
-def _worked(hours: Hours, calendar: int, span: int, instant: int) -> int:
-    """Open seconds until the instant, which is looked for from `span` on, either way."""
-    while hours.closes[span] <= instant:
-        span += 1
-    while span > hours.first[calendar] and hours.closes[span - 1] > instant:
-        span -= 1
-    return int(hours.worked[span] + max(0, instant - hours.opens[span]))
+@compiler.routine
+def _instant(hours: Hours, calendar: int, work: int) -> int:
+    span = _span_of(hours, calendar, work)
+    return int(hours.opens[span] + work - hours.worked[span])
 
 
-@compiler.inline
-def _span_of(hours: Hours, calendar: int, span: int, work: int) -> int:
-    """The span in which so many open seconds are complete."""
-    while hours.worked[span] + hours.closes[span] - hours.opens[span] < work:
-        span += 1
-    while span > hours.first[calendar] and hours.worked[span] >= work:
-        span -= 1
-    return span
+@compiler.routine
+def _not_before(hours: Hours, ends: Integers, its: int, lag: int, own: int, row: Integers) -> None:
+    """Push `row`, on the calendar `own`, to `lag` after `ends`, which are on the calendar `its`."""
+    if its == own and lag == 0:
+        for trial in range(len(row)):
+            row[trial] = max(row[trial], ends[trial])
+    else:
+        for trial in range(len(row)):
+            free = _worked(hours, own, _instant(hours, its, ends[trial]) + lag)
+            row[trial] = max(row[trial], free)
 
 
 @compiler.kernel
 def run_trials(
-    network: Network,
-    hours: Hours,
-    factors: Reals,
-    last_on_machine: Integers,
-    last_of_batch: Integers,
-    ends: Integers,
-    finishes: Integers,
+    network: Network, hours: Hours, factors: Reals, ends: Integers, finishes: Integers
 ) -> None:
-    """Fill `finishes`, by order and trial. Machines and sequences stay as planned.
+    """Fill `ends`, by operation and trial in its open seconds, and `finishes`, by order and trial.
 
-    An operation starts when its machine, batch and tool allow. If the plan has it later than
-    that, something else holds it back, such as a release or a pin, and it never starts sooner.
+    Machines and sequences stay as planned. An operation starts when its machine, batch and tool
+    allow. If the plan has it later than that, something else holds it back, such as a release or
+    a pin, and it never starts sooner.
     """
     for op in range(len(network.start)):
-        calendar, lag, order = network.calendar[op], network.lag[op], network.order[op]
-        span = _span_at(hours, calendar, network.start[op])
-        start = _worked(hours, calendar, span, network.start[op])
-        work = _worked(hours, calendar, span, network.end[op]) - start
-        setup = start - _worked(hours, calendar, span, network.prepares[op])
-        ahead, tool = last_on_machine[network.machine[op]], network.tool[op]
-        previous = last_of_batch[network.batch[op]]
-        last_on_machine[network.machine[op]] = last_of_batch[network.batch[op]] = op
-        free = max(network.end[ahead] if ahead >= 0 else 0, network.end[tool] if tool >= 0 else 0)
-        ready = network.end[previous] + lag if previous >= 0 else 0
-        could = max(
-            _worked(hours, calendar, span, free) + setup, _worked(hours, calendar, span, ready)
-        )
-        earliest = start if could < start else 0
-        elapsed = network.elapsed[op]
-        for trial in range(factors.shape[1]):
-            factor = network.factor[op] * factors[network.draw[op], trial]
+        calendar, row, factor = network.calendar[op], ends[op], network.factor[op]
+        start = _worked(hours, calendar, network.start[op])
+        work = _worked(hours, calendar, network.end[op]) - start
+        setup = start - _worked(hours, calendar, network.prepares[op])
+        draws, elapsed, could = factors[network.draw[op]], network.elapsed[op], setup
+        for other in (network.ahead[op], network.tool[op]):
+            if other >= 0:
+                _not_before(hours, ends[other], network.calendar[other], 0, calendar, row)
+                could = max(could, _worked(hours, calendar, network.end[other]) + setup)
+        for trial in range(len(row)):
+            row[trial] += setup
+        other, lag = network.previous[op], network.lag[op]
+        if other >= 0:
+            _not_before(hours, ends[other], network.calendar[other], lag, calendar, row)
+            could = max(could, _worked(hours, calendar, network.end[other] + lag))
+        earliest, unbroken = start if could < start else 0, network.unbroken[op]
+        for trial in range(len(row)):
+            begins = max(row[trial], earliest)
+            if unbroken:
+                begins = max(begins, hours.worked[_span_of(hours, calendar, begins + work)])
+            row[trial] = begins + int(work * factor * draws[trial] + 0.5)
             if elapsed >= 0:
                 # A draw by which it would be over already is mirrored, since it is not.
-                done = int(abs((elapsed + work) * factor - elapsed) + 0.5)
-            else:
-                free = max(
-                    ends[ahead, trial] if ahead >= 0 else 0, ends[tool, trial] if tool >= 0 else 0
-                )
-                begins = max(earliest, _worked(hours, calendar, span, free) + setup)
-                if previous >= 0:
-                    ready = ends[previous, trial] + lag
-                    begins = max(begins, _worked(hours, calendar, span, ready))
-                if network.unbroken[op]:
-                    fits = _span_of(hours, calendar, span, begins + work)
-                    begins = max(begins, hours.worked[fits])
-                done = begins + int(work * factor + 0.5)
-            last = _span_of(hours, calendar, span, done)
-            ends[op, trial] = hours.opens[last] + done - hours.worked[last]
-            finishes[order, trial] = max(finishes[order, trial], ends[op, trial] + network.wait[op])
+                row[trial] = int(abs((elapsed + work) * factor * draws[trial] - elapsed) + 0.5)
+        if network.is_last[op]:
+            finish = finishes[network.order[op]]
+            for trial in range(len(row)):
+                end = _instant(hours, calendar, row[trial]) + network.wait[op]
+                finish[trial] = max(finish[trial], end)

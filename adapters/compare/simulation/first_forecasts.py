@@ -14,7 +14,7 @@ class FirstForecasts:
     def watch(self, turn: Turn) -> None:
         if turn.step is not None:
             for name in turn.step.state.orders.keys() - self.by_order.keys():
-                if (forecast := forecasts.of(turn.step.state, name)) is not None:
+                if (forecast := forecasts.Reader(turn.step.state).of(name)) is not None:
                     self.by_order[name] = forecast
 
     def held(self, finishes: Mapping[str, int]) -> float | None:

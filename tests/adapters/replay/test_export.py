@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -78,3 +79,15 @@ def test_with_other_settings_or_events_an_export_is_decided_anew(
     first = next(turn for turn in turns if turn.decisions)
     assert (first.state.time, len(first.decisions[0]["events"])) == (sample.START, 10)
     assert replay.summary()["events"]["accepted"] == 15 + len(added)
+
+
+def test_an_export_of_journal_format_1_replays_whole():
+    lines = Path(__file__).with_name("export-of-format-1.jsonl").read_text().splitlines()
+    shop_file = ShopFile.model_validate(json.loads(lines[0])["shop"])
+    replay, turns, warnings = run(lines, shop_file, repeat=True)
+    assert (replay.repeats, replay.is_exact) == (True, False)
+    assert "(journal format 1), so this release may decide otherwise" in warnings[0]
+    assert decisions(turns)[0]["time"] == "2026-03-02T00:00:03+00:00"
+    summary = replay.summary()
+    assert summary["events"] == {"accepted": 8, "duplicate": 0, "rejected": 0}
+    assert (summary["orders"]["finished"], summary["orders"]["cancelled"]) == (4, 1)

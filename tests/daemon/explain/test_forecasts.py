@@ -5,6 +5,7 @@ import pytest
 
 from shopwolf.config.shop import Shop
 from shopwolf.daemon import Scheduler
+from shopwolf.daemon.explain import forecasts
 from tests.support.shops import at
 
 DAYS = {"days": {"shifts": [{"days": "mon-fri", "from": "08:00", "to": "16:00"}]}}
@@ -134,3 +135,18 @@ def test_a_retracted_report_teaches_nothing():
     assert daemon.plan["step_times"]
     daemon.send([{"type": "event.retracted", "target": 4}], at(100))
     assert not daemon.plan.get("step_times")
+
+
+def test_between_samplings_forecasts_move_with_the_plan_in_working_time(monkeypatch):
+    monkeypatch.setattr(forecasts, "_ALWAYS_SAMPLED", 0)
+    daemon = scheduler([{"stage": "a", "time": 2}], 0.2, calendar="days")
+    daemon.send([order("first", 11), order("second", 12.5), order("third", 99)], at(8))
+    before = entry(daemon, "second")
+    daemon.send([{"type": "machine.down", "machine": "a0", "until": at(8.5)}], at(8.25))
+    after = entry(daemon, "second")
+    assert daemon.plan["mode"] == "repair"
+    for field in ("finish", "expected_finish", "safe_finish"):
+        assert hour(after[field]) - hour(before[field]) == pytest.approx(0.25)
+    assert 0.5 < after["on_time_chance"] < before["on_time_chance"]
+    daemon.send([order("new", 999)], at(9))
+    assert 24 + 8 < hour(entry(daemon, "new")["expected_finish"]) < 24 + 9
