@@ -3,23 +3,22 @@
 import numpy as np
 
 from shopwolf.config.times import HOUR
-from shopwolf.solver.kernels.archive import CHAMPION, Archive, timetable_in
+from shopwolf.solver.kernels.archive import Archive, best_score
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.kernels.tables import NEVER, Tables, Timetable
 from shopwolf.solver.model import Objectives
 
 _DIGITS = 6
 
 
-def front_of(archive: Archive, tables: Tables, chosen: Objectives) -> tuple[Objectives, ...]:
+def front_of(archive: Archive, chosen: Objectives) -> tuple[Objectives, ...]:
     """The chosen plan's objectives, then those of the plans that none beats on f1 to f3."""
-    champion = Score(*archive.scores[CHAMPION].tolist())
+    champion = best_score(archive)
     points = set()
     for slot in np.flatnonzero(np.isfinite(archive.scores[:, 0])):
         score = Score(*archive.scores[slot].tolist())
         point = (
             chosen.makespan + (score.makespan - champion.makespan) / HOUR,
-            _delivery_deviation(tables, timetable_in(archive, int(slot))),
+            score.full_deviation / HOUR,
             chosen.plan_deviation + (score.movement - champion.movement) / HOUR,
             chosen.tardiness + (score.tardiness - champion.tardiness) / HOUR,
         )
@@ -34,12 +33,3 @@ def _rounded(point: tuple[float, ...]) -> Objectives:
 
 def _beats(one: Objectives, other: Objectives) -> bool:
     return one < other and one[1] <= other[1] and one[2] <= other[2]
-
-
-def _delivery_deviation(tables: Tables, timetable: Timetable) -> float:
-    """f2 as defined: the search's own measure weighs earliness less."""
-    finish = tables.fixed_finish.copy()
-    ends = np.take_along_axis(timetable.end, tables.came_from[-1:].astype(int), axis=0)[0]
-    np.maximum.at(finish, tables.order_of, ends)
-    gaps = (tables.due - finish)[tables.due != NEVER] / HOUR
-    return float(np.sqrt(np.mean(gaps**2))) if len(gaps) else 0.0

@@ -5,12 +5,19 @@ The kernels are imported on first use, since loading Numba takes a good part of 
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from shopwolf.config.settings import Profile
 from shopwolf.solver.model import Budget, Operation, Problem, Solution
 from shopwolf.solver.objectives import measure
 from shopwolf.solver.pace import Pace, Progress
-from shopwolf.solver.shift import fallback, held, repair
+from shopwolf.solver.shift import fallback, held, just_in_time, repair
+
+if TYPE_CHECKING:
+    from shopwolf.solver.layout.layout import Layout
+
+# How much further than at first the calendars are unrolled, while a plan outruns them.
+_FORESIGHTS = (1, 4, 16, 64, 256)
 
 
 def complete(
@@ -19,49 +26,47 @@ def complete(
     """Plan all open work anew, with the profile and the goal of the shop's settings."""
     from shopwolf.solver import paper
     from shopwolf.solver.front import front_of
-    from shopwolf.solver.kernels.archive import CHAMPION, timetable_in
-    from shopwolf.solver.layout import Layout
+    from shopwolf.solver.kernels.archive import best_score
     from shopwolf.solver.tuned import search as tuned
 
     pace = Pace(budget, on_progress)
     feasible = _repaired(problem)
-    layout = Layout(problem, held(feasible))
+    layout = _layout(feasible, _frozen(feasible))
     if not layout.batches:
         return _solution(problem, layout.fixed)
-    if problem.shop.solver.profile == "paper":
+    if problem.shop.solver.profile == "paper" and paper.covers(layout):
         archive, evaluations = paper.search(layout, pace, seed)
     else:
-        archive, evaluations = tuned.search(layout, layout.timetable(feasible.planned), pace, seed)
-    solution = _solution(problem, layout.operations(timetable_in(archive, CHAMPION)))
-    front = front_of(archive, layout.tables, solution.objectives)
+        archive, evaluations = tuned.search(layout, pace, seed)
+    if best_score(archive).breach:
+        solution = _solution(problem, fallback(feasible))
+    else:
+        solution = _solution(problem, just_in_time(feasible, layout.operations(archive.champion)))
+        solution = solution._replace(front=front_of(archive, solution.objectives))
     pace.report(1.0)
-    return solution._replace(front=front, work=tuple(pace.work), evaluations=evaluations)
+    return solution._replace(work=tuple(pace.work), evaluations=evaluations)
 
 
 def partial(problem: Problem, orders: Collection[str], seed: int) -> Solution:
+    """`fit_in` for a plan that may have become infeasible."""
+    return _solution(problem, fit_in(_repaired(problem), orders, seed))
+
+
+def fit_in(problem: Problem, orders: Collection[str], seed: int) -> tuple[Operation, ...]:
     """Place these orders, and any unplaced work, into idle time or after the end.
 
-    Its effort is small and fixed, so the result depends on the arguments alone.
+    `planned` must be feasible. The effort is small and fixed, so the result depends on
+    the arguments alone.
     """
-    import numpy as np
-
-    from shopwolf.solver.kernels.archive import CHAMPION, timetable_in
-    from shopwolf.solver.layout import Layout
     from shopwolf.solver.tuned.insertion import insert
-    from shopwolf.solver.tuned.survey import Survey
 
-    feasible, wanted = _repaired(problem), set(orders)
-    layout = Layout(problem, _held_in_partial(feasible, wanted))
-    chosen = np.array([order.id in wanted for order, _ in layout.batches], bool)
-    base = layout.timetable(feasible.planned)
-    if not chosen.any() and not (layout.tables.is_open & (base.start < 0)).any():
-        return _solution(problem, (*feasible.started, *feasible.planned))
-    archive, evaluations = insert(Survey(layout.tables, base), chosen, seed)
-    if np.isinf(archive.scores[CHAMPION, 0]):
-        # Taking a half-placed batch out can lengthen a changeover, so that nothing stays in place.
-        return _solution(problem, fallback(feasible))
-    solution = _solution(problem, layout.operations(timetable_in(archive, CHAMPION)))
-    return solution._replace(evaluations=evaluations)
+    wanted = set(orders)
+    layout = _layout(problem, _held_in_partial(problem, wanted))
+    if not layout.batches:
+        return layout.fixed
+    if (nodes := insert(layout, wanted, seed)) is None:
+        return fallback(problem)
+    return just_in_time(problem, layout.operations(nodes))
 
 
 def warm_up(on_compile: Callable[[], None], profile: Profile | None = None) -> None:
@@ -69,6 +74,21 @@ def warm_up(on_compile: Callable[[], None], profile: Profile | None = None) -> N
     from shopwolf.solver.warm import load_kernels
 
     load_kernels(on_compile, profile)
+
+
+def _layout(problem: Problem, kept: tuple[Operation, ...]) -> "Layout":
+    from shopwolf.solver.layout.layout import Layout
+
+    for foresight in _FORESIGHTS:
+        layout = Layout(problem, kept, foresight)
+        if not layout.batches or layout.sees_far_enough():
+            break
+    return layout
+
+
+def _frozen(problem: Problem) -> tuple[Operation, ...]:
+    """The search keeps pins by itself, and may move the work that leads up to one."""
+    return held(replace(problem, pins={}))
 
 
 def _repaired(problem: Problem) -> Problem:
@@ -79,11 +99,11 @@ def _repaired(problem: Problem) -> Problem:
 
 def _held_in_partial(problem: Problem, orders: set[str]) -> tuple[Operation, ...]:
     """Idle time inside the freeze window stays usable, unless the orders have work frozen there."""
-    kept, shop = held(problem), problem.shop
+    kept, shop = _frozen(problem), problem.shop
     if not shop.policy.freeze or any(op.order in orders for op in kept):
         return kept
     thawed = shop.model_copy(update={"policy": shop.policy.model_copy(update={"freeze": 0})})
-    return held(replace(problem, shop=thawed))
+    return _frozen(replace(problem, shop=thawed))
 
 
 def _solution(problem: Problem, operations: tuple[Operation, ...]) -> Solution:

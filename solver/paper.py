@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import Archive, new_archive
-from shopwolf.solver.kernels.paper_assess import TURNS, assess
-from shopwolf.solver.kernels.paper_decoder import new_decoder
-from shopwolf.solver.kernels.paper_genes import new_genome
-from shopwolf.solver.kernels.paper_neighbours import new_vns
-from shopwolf.solver.kernels.paper_pack import (
+from shopwolf.solver.kernels.calendars import NEVER
+from shopwolf.solver.kernels.flow import flow_of, is_flow
+from shopwolf.solver.kernels.paper.assess import TURNS, assess
+from shopwolf.solver.kernels.paper.decoder import new_decoder
+from shopwolf.solver.kernels.paper.genes import new_genome
+from shopwolf.solver.kernels.paper.neighbours import new_vns
+from shopwolf.solver.kernels.paper.pack import (
     ALPHA,
     ARCHIVE_SIZE,
     FIRST_CHILD,
@@ -22,10 +24,10 @@ from shopwolf.solver.kernels.paper_pack import (
     rank,
     scatter,
 )
-from shopwolf.solver.kernels.paper_selection import new_ranking
-from shopwolf.solver.kernels.paper_variation import new_splice
+from shopwolf.solver.kernels.paper.selection import new_ranking
+from shopwolf.solver.kernels.paper.variation import new_splice
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.pace import Pace
 
 _PROGRESS_REPORTS = 10
@@ -42,14 +44,22 @@ class Parts(NamedTuple):
 PUBLISHED = Parts()
 
 
+def covers(layout: Layout) -> bool:
+    """Whether the paper's decoder can plan it: a flow shop with no scarce resource or timed pin."""
+    tables = layout.tables
+    pinned = (tables.tasks["deadline"][: tables.count] != NEVER).any()
+    return is_flow(tables) and not (len(tables.needs) or pinned)
+
+
 class Hunt:
     """One search, which can stop after any evaluation and is the same wherever it stops."""
 
     def __init__(self, layout: Layout, seed: int, parts: Parts = PUBLISHED) -> None:
         tables, goal = layout.tables, layout.problem.shop.solver.goal
-        self._genome, self._rng, self._parts = new_genome(tables), new_rng(seed), parts
-        decoder = new_decoder(tables, layout.timetable())
-        self.archive = new_archive(decoder.timetable, ranking(goal), ARCHIVE_SIZE)
+        flow = flow_of(tables, layout.blank)
+        self._genome, self._rng, self._parts = new_genome(flow), new_rng(seed), parts
+        decoder = new_decoder(flow, layout.blank)
+        self.archive = new_archive(layout.blank, ranking(goal, replan=False), ARCHIVE_SIZE)
         self.pack = new_pack(self._genome, len(self.archive.scores))
         self._assess = partial(
             assess,
@@ -58,7 +68,7 @@ class Hunt:
             decoder,
             self.pack,
             self.archive,
-            new_vns(tables),
+            new_vns(len(flow.machine_free)),
             self._rng,
         )
         self._start = range(ALPHA if parts.opposition else FIRST_CHILD)

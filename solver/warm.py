@@ -8,7 +8,8 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 from filelock import FileLock
@@ -16,11 +17,20 @@ from numba.core import event
 
 from shopwolf.config.settings import Profile
 from shopwolf.config.shop import Shop
+from shopwolf.solver.forecast.sampling import Variation, sample_finishes
+from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.compiler import cache_folder
-from shopwolf.solver.layout import Layout
-from shopwolf.solver.model import Budget, Order, Problem
-from shopwolf.solver.modes import complete, partial
-from shopwolf.solver.tuned.hunt import Hunt
+from shopwolf.solver.kernels.costs import Aim
+from shopwolf.solver.kernels.rng import new_rng
+from shopwolf.solver.kernels.slack import hold_in_place, new_slack
+from shopwolf.solver.layout.layout import Layout
+from shopwolf.solver.model import Order, Problem
+from shopwolf.solver.paper import Hunt
+from shopwolf.solver.shift import fallback
+from shopwolf.solver.tuned.aims import Heat
+from shopwolf.solver.tuned.insertion import filled, first_unplaced
+from shopwolf.solver.tuned.leader import Leader
+from shopwolf.solver.tuned.search import Search
 from shopwolf.solver.tuned.survey import Survey
 
 
@@ -47,11 +57,8 @@ def load_kernels(on_compile: Callable[[], None], profile: Profile | None) -> Non
             if folder:
                 start = _FirstCompilation(lambda: _start_helper(helper))
                 helper.enter_context(event.install_listener("numba:compile", start))
-            problem = _tiny_problem("tuned")
-            partial(problem, [order.id for order in problem.orders], 1)
-            if profile != "tuned":
-                complete(_tiny_problem("paper"), Budget(effort=300), 1)
-        _hunt()
+            _change_plans()
+        _make_plans(profile)
 
 
 def _start_helper(stack: ExitStack) -> None:
@@ -63,26 +70,45 @@ def _start_helper(stack: ExitStack) -> None:
         stack.push(lambda error, *_: process.kill() if error else None)
 
 
-def _hunt() -> None:
-    """Use every kernel of the tuned search that the partial mode does not."""
-    layout = Layout(_tiny_problem("tuned"))
-    hunt = Hunt(Survey(layout.tables, layout.timetable()), "makespan", 1)
-    for task in chain.from_iterable(hunt.tasks(rounds=4)):
-        task.run(1)
+def _change_plans() -> None:
+    """Use the kernels that work on a plan, which share most of their routines."""
+    survey = Survey(Layout(_tiny_problem(lanes=False)))
+    leader, plan = (
+        Leader(survey, ranking("on-time", False), new_rng(1)),
+        survey.layout.current_plan(),
+    )
+    if (nodes := filled(survey, plan, first_unplaced(survey, plan))) is not None:
+        leader.take_plan(nodes)
+        leader.anneal(Heat(Aim(), 0.0), range(survey.operations), 1)
+        hold_in_place(survey.tables, survey.layout.relinked(nodes), new_slack(nodes), Aim())
+        survey.layout.operations(nodes)
 
 
-def _tiny_problem(profile: Profile) -> Problem:
+def _make_plans(profile: Profile | None) -> None:
+    """Use all the others."""
+    for lanes in (True, False):
+        problem = _tiny_problem(lanes)
+        search = Search(Survey(Layout(problem)), 1)
+        for task in chain.from_iterable(islice(search.tasks(rounds=10), 9)):
+            task.run(1)
+        search.gather()
+    sample_finishes(replace(problem, planned=fallback(problem)), (), Variation(0.1), 1)
+    if profile != "tuned":
+        Hunt(Layout(problem), 1).advance(300)
+
+
+def _tiny_problem(lanes: bool) -> Problem:
+    """No plan meets its bound, so no search ends early."""
     shop = Shop.model_validate(
         {
             "name": "warm-up",
             "stages": [{"name": "stage", "machines": ["one", "two"]}],
-            "products": {"product": {"times": {"stage": 1}}},
-            "solver": {"profile": profile},
+            "products": {"product": {"times": {"one": 100, "two": 100 if lanes else 101}}},
         }
     )
-    orders = tuple(Order(str(pieces), "product", (pieces,)) for pieces in (3, 4, 6))
+    orders = tuple(Order(str(pieces), "product", (pieces,)) for pieces in (4, 5, 6))
     return Problem(shop, orders, now=0, cycle_start=0)
 
 
 if __name__ == "__main__":
-    _hunt()
+    _make_plans(None)

@@ -7,9 +7,9 @@ import numpy as np
 
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import OBJECTIVES, Archive, new_archive, offer
-from shopwolf.solver.kernels.paper_decoder import Decoder, decode, new_decoder
-from shopwolf.solver.kernels.paper_genes import Genome, Wolves, new_genome, new_wolves
-from shopwolf.solver.kernels.paper_pack import ARCHIVE_SIZE
+from shopwolf.solver.kernels.paper.decoder import Decoder, decode, new_decoder
+from shopwolf.solver.kernels.paper.genes import Genome, Wolves, new_genome, new_wolves
+from shopwolf.solver.kernels.paper.pack import ARCHIVE_SIZE
 from shopwolf.solver.kernels.score import score
 from shopwolf.solver.kernels.tables import Floats, Tables
 from shopwolf.solver.layout import Layout

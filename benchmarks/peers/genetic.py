@@ -12,9 +12,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from benchmarks.peers.evaluator import Evaluator
-from shopwolf.solver.kernels.paper_genes import Genome, Wolves, new_wolves, randomise
-from shopwolf.solver.kernels.paper_pack import WOLVES
-from shopwolf.solver.kernels.paper_variation import Splice, cross, mutate, new_splice
+from shopwolf.solver.kernels.paper.genes import Genome, Wolves, new_wolves, randomise
+from shopwolf.solver.kernels.paper.pack import WOLVES
+from shopwolf.solver.kernels.paper.variation import Splice, cross, mutate, new_splice
 from shopwolf.solver.kernels.rng import Rng, new_rng
 
 # The best of a few settings tried on other cases than the study's. pymoo removes duplicates.

@@ -1,19 +1,15 @@
-"""The external archive: plans that no other beats on f1 to f3, and the goal's best in slot 0."""
+"""The external archive: the scores that no other beats on f1 to f3, and the goal's best plan."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from shopwolf.solver.kernels.arrays import Floats, Records
 from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.plan import copy_nodes
+from shopwolf.solver.kernels.references import by_reference
 from shopwolf.solver.kernels.score import MEASURES, Score, score, weigh
-from shopwolf.solver.kernels.tables import (
-    Floats,
-    Indices,
-    Ints,
-    Tables,
-    Timetable,
-    copy_timetable,
-)
+from shopwolf.solver.kernels.tables import Tables
 
 CHAMPION = 0
 OBJECTIVES = 3
@@ -24,38 +20,26 @@ class Archive(NamedTuple):
 
     goal: Floats  # [rank, measure]: weighted sums that are compared one after the other
     scores: Floats  # [slot, measure]
-    machine: Indices  # [slot, ...], as in Timetable
-    start: Ints
-    end: Ints
+    champion: Records  # the nodes of the plan in slot CHAMPION
 
 
-def new_archive(blank: Timetable, goal: Floats, capacity: int) -> Archive:
-    slots = capacity + 2
-    machine = np.zeros((slots, *blank.machine.shape), np.uint32)
-    start, end = (np.zeros((slots, *times.shape), np.int64) for times in (blank.start, blank.end))
-    end[:, 0] = blank.end[0]
-    return Archive(goal, np.full((slots, MEASURES), np.inf), machine, start, end)
+def new_archive(nodes: Records, goal: Floats, capacity: int) -> Archive:
+    return Archive(goal, np.full((capacity + 2, MEASURES), np.inf), nodes.copy())
 
 
-def timetable_in(archive: Archive, slot: int) -> Timetable:
-    """`stored`, for Python."""
-    return Timetable(archive.machine[slot], archive.start[slot], archive.end[slot])
+def best_score(archive: Archive) -> Score:
+    return Score(*archive.scores[CHAMPION].tolist())
 
 
 @inline
-def stored(archive: Archive, slot: int) -> Timetable:
-    return Timetable(archive.machine[slot], archive.start[slot], archive.end[slot])
-
-
-@inline
-def stored_score(archive: Archive, slot: int) -> Score:
+def _stored_score(archive: Archive, slot: int) -> Score:
     row = archive.scores[slot]
-    return Score(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
+    return Score(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9])
 
 
 @inline
 def _beats_champion(archive: Archive, measured: Score) -> bool:
-    champion = stored_score(archive, CHAMPION)
+    champion = _stored_score(archive, CHAMPION)
     if champion.makespan == np.inf:
         return True
     for rank in range(len(archive.goal)):
@@ -119,32 +103,42 @@ def _thin_out(scores: Floats) -> None:
     _vacate(scores, crowded)
 
 
-@routine
-def _store(archive: Archive, slot: int, timetable: Timetable, measured: Score) -> None:
-    copy_timetable(timetable, stored(archive, slot))
+@inline
+def _store(scores: Floats, slot: int, measured: Score) -> None:
     for index in range(MEASURES):
-        archive.scores[slot, index] = measured[index]
+        scores[slot, index] = measured[index]
 
 
 @routine
-def offer(archive: Archive, timetable: Timetable, measured: Score) -> int:
-    """Keep the plan if it deserves it. Returns its slot on the front, or 0 if it got none."""
-    if _beats_champion(archive, measured):
-        _store(archive, CHAMPION, timetable, measured)
-    slot = _make_room(archive.scores, measured)
+def _enter_front(scores: Floats, measured: Score) -> int:
+    slot = 0 if measured.breach else _make_room(scores, measured)
     if slot:
-        _store(archive, slot, timetable, measured)
-        _thin_out(archive.scores)
+        _store(scores, slot, measured)
+        _thin_out(scores)
     return slot
 
 
+@routine
+def offer(archive: Archive, nodes: Records, measured: Score) -> int:
+    """Keep the plan if it deserves it. Returns its slot on the front, or 0 if it got none."""
+    if _beats_champion(archive, measured):
+        _store(archive.scores, CHAMPION, measured)
+        copy_nodes(nodes, archive.champion)
+    return _enter_front(archive.scores, measured)
+
+
 @kernel
-def submit(tables: Tables, archive: Archive, timetable: Timetable) -> None:
-    offer(archive, timetable, score(tables, timetable))
+def submit(tables: Tables, archive: Archive, nodes: Records) -> Score:
+    measured = score(by_reference(tables), nodes)
+    offer(by_reference(archive), nodes, measured)
+    return measured
 
 
 @kernel
 def merge(archive: Archive, other: Archive) -> None:
-    for slot in range(len(other.scores)):
+    archive, other = by_reference(archive), by_reference(other)
+    if other.scores[CHAMPION, 0] < np.inf:
+        offer(archive, other.champion, _stored_score(other, CHAMPION))
+    for slot in range(1, len(other.scores)):
         if other.scores[slot, 0] < np.inf:
-            offer(archive, stored(other, slot), stored_score(other, slot))
+            _enter_front(archive.scores, _stored_score(other, slot))

@@ -10,6 +10,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,8 +18,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SOLVER = Path(__file__).parents[1]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_IMPORTED = re.compile(r"^from shopwolf\.solver\.kernels\.(\w+) import", re.MULTILINE)
+_IMPORTED = re.compile(r"^from shopwolf\.solver\.([\w.]+) import", re.MULTILINE)
 
 
 def cache_folder() -> Path | None:
@@ -37,19 +39,25 @@ def _user_cache() -> Path:
     return Path(os.environ.get(variable) or Path.home() / ".cache")
 
 
-def source_key(module: Path) -> str:
+def source_key(module: Path, solver: Path = _SOLVER) -> str:
     """A digest of a kernel module and of every kernel module that it imports.
 
     Numba itself only notices a change in the file that defines the cached function.
     """
-    sources: dict[str, str] = {}
-    pending = [module.stem]
+    sources: dict[Path, str] = {}
+    pending = [module]
     while pending:
-        if (name := pending.pop()) not in sources:
-            sources[name] = module.with_name(f"{name}.py").read_text(encoding="utf-8")
-            pending += _IMPORTED.findall(sources[name])
-    text = "".join(sources[name] for name in sorted(sources)) + numba.__version__
+        if (path := pending.pop()) not in sources:
+            sources[path] = _source(path)
+            names = (name.replace(".", "/") for name in _IMPORTED.findall(sources[path]))
+            pending += [solver / f"{name}.py" for name in names if name.startswith("kernels/")]
+    text = "".join(sorted(set(sources.values()))) + numba.__version__
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@cache
+def _source(module: Path) -> str:
+    return module.read_text(encoding="utf-8")
 
 
 def kernel(function: Function) -> Function:

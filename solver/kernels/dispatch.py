@@ -1,195 +1,224 @@
-"""The list decoder, which turns an order of batches into a plan, and the search over orders."""
+"""The decoder that looks ahead: it turns a wolf, a row of weights, into a plan for any shop.
+
+It goes through time, stage beside stage. Of the most urgent batches that have reached a stage or
+soon will, it takes the batch and machine with the least sum of the batch's urgency, the machine
+time lost to preparing and idling, the time above the batch's quickest, and the machine's lateness.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from shopwolf.solver.kernels.archive import Archive, offer
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
-from shopwolf.solver.kernels.rng import Rng, allowance, below, near, uniform
-from shopwolf.solver.kernels.score import score, weigh
-from shopwolf.solver.kernels.tables import (
-    NEVER,
+from shopwolf.solver.kernels.arrays import (
+    INDEX,
+    WHOLE,
     Floats,
     Indices,
     Ints,
-    Tables,
-    Timetable,
-    cloned,
-    move_entry,
-    sort_by,
+    Records,
+    record,
+    signed,
 )
+from shopwolf.solver.kernels.calendars import NEVER
+from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.plan import empty_lines, last_on, needs_of, options_of
+from shopwolf.solver.kernels.tables import NEW, Tables
 from shopwolf.solver.kernels.timing import (
-    Machines,
     append,
     arrival,
-    best_machine,
-    machines_of,
-    new_machines,
-    reset_stage,
+    first_free_unit,
+    is_needed,
+    preparation,
+    times_from,
 )
 
-# A wolf is a row of genes: these two, then the batches in order.
-BY_RANK = 0  # 1: of the waiting batches, the first in the order goes next; 0: the first to come
-THRIFT = 1  # see `best_machine`
-HABITS = 2
+# A wolf's genes: these, then the stages' own, then for each order an offset to its due date.
+LEAD = 0  # how much the work still ahead of a batch brings it forward
+BULK = 1  # how much an order's work for each unit of priority holds it back
+LOYALTY = 2  # from 0 to 1: how far its start in the previous plan replaces its urgency
+SHARED_GENES = 3
+# A stage's genes are the logarithms of what a second costs in seconds of urgency.
+PREPARING, IDLING, SLOWNESS, WAITING = range(4)
+STAGE_GENES = 4
 
-CURRENT, TRIAL, BEST = range(3)
+_CANDIDATES = 40
+
+# Each stage has a stretch of `coming` and of `waiting`, from `first` on.
+_QUEUE = record(first=INDEX, coming=WHOLE, waiting=WHOLE, clock=WHOLE)
 
 
 class Dispatcher(NamedTuple):
-    """Scratch space for decoding, and the three wolves of a walk."""
+    """What the decoder knows beforehand, and its scratch space."""
 
-    wolves: Indices
-    machines: Machines
-    timetable: Timetable
-    queue: Indices
-    waiting: Indices
-    rank: Ints
-    arrives: Ints
+    due: Floats  # [operation]: its order's, or a stand-in, or a later pin's less the work between
+    bulk: Floats  # [order]
+    foresight: int  # how soon a batch must arrive to be considered
+    queues: Records  # [stage]
+    coming: Indices  # operations whose arrival is known, the last to arrive first
+    waiting: Indices  # operations under consideration, the least urgent first
+    arrives: Ints  # [operation]
+    urgency: Ints  # [operation]: the least goes first
 
 
-def new_dispatcher(tables: Tables, blank: Timetable) -> Dispatcher:
-    count = len(tables.duration)
-    wolves = np.zeros((3, HABITS + count), np.uint32)
-    queue, waiting = np.zeros((2, count), np.uint32)
-    rank, arrives = np.zeros((2, count), np.int64)
-    timetable = cloned(blank)
-    return Dispatcher(wolves, new_machines(tables), timetable, queue, waiting, rank, arrives)
+def new_dispatcher(tables: Tables, due: Floats, bulk: Floats, foresight: int) -> Dispatcher:
+    stages = len(tables.first_machine) - 1
+    counts = np.bincount(tables.tasks["stage"][: tables.count], minlength=stages)
+    queues = np.zeros(stages, _QUEUE)
+    queues["first"] = np.cumsum(counts) - counts
+    coming, waiting = np.zeros((2, tables.count), np.uint32)
+    arrives, urgency = np.zeros((2, tables.count), np.int64)
+    return Dispatcher(due, bulk, foresight, queues, coming, waiting, arrives, urgency)
 
 
 @inline
-def _first_free(tables: Tables, machines: Machines, stage: int) -> int:
-    first = NEVER
-    for machine in machines_of(tables, stage):
-        first = min(first, machines.free[machine])
+def first_offset(tables: Tables) -> int:
+    return SHARED_GENES + STAGE_GENES * (len(tables.first_machine) - 1)
+
+
+@inline
+def _enqueue(queue: Indices, first: int, length: int, op: int, key: Ints) -> None:
+    """Into a stretch that is sorted with the least key last."""
+    place = first + length
+    while place > first and key[queue[place - 1]] < key[op]:
+        queue[place] = queue[place - 1]
+        place -= 1
+    queue[place] = op
+
+
+@inline
+def _announce(tables: Tables, nodes: Records, scratch: Dispatcher, wolf: Floats, op: int) -> None:
+    """An operation's arrival has become known."""
+    task = tables.tasks[op]
+    urgency = scratch.due[op] - wolf[LEAD] * task.remaining + wolf[BULK] * scratch.bulk[task.order]
+    if task.old_start != NEW:
+        urgency += wolf[LOYALTY] * (task.old_start - urgency)
+    scratch.urgency[op] = signed(urgency + wolf[first_offset(tables) + task.order])
+    scratch.arrives[op] = arrival(tables, nodes, op)
+    queue = scratch.queues[task.stage]
+    _enqueue(scratch.coming, queue.first, queue.coming, op, scratch.arrives)
+    queue.coming += 1
+    if not queue.waiting:
+        first = scratch.arrives[scratch.coming[queue.first + queue.coming - 1]]
+        queue.clock = max(first, _first_free(tables, nodes, task.stage))
+
+
+@inline
+def _first_free(tables: Tables, nodes: Records, stage: int) -> int:
+    first = 2 * NEVER
+    for machine in range(signed(tables.first_machine[stage]), tables.first_machine[stage + 1]):
+        first = min(first, nodes[last_on(tables, nodes, machine)].end)
     return first
 
 
 @inline
-def _admit(scratch: Dispatcher, batch: int, length: int) -> None:
-    """Put a batch among the waiting ones, which are kept with the most urgent last."""
-    while length > 0 and scratch.rank[scratch.waiting[length - 1]] < scratch.rank[batch]:
-        scratch.waiting[length] = scratch.waiting[length - 1]
-        length -= 1
-    scratch.waiting[length] = batch
-
-
-@inline
-def _run_stage(tables: Tables, scratch: Dispatcher, stage: int, by_rank: bool, thrift: int) -> None:
-    queue, machines, count = scratch.queue, scratch.machines, len(scratch.queue)
-    position = waiting = 0
-    while position < count or waiting:
-        if by_rank:
-            clock = _first_free(tables, machines, stage)
-            while position < count and (not waiting or scratch.arrives[queue[position]] <= clock):
-                if tables.is_open[stage, queue[position]]:
-                    _admit(scratch, queue[position], waiting)
-                    waiting += 1
-                position += 1
-            if not waiting:
-                return
-            waiting -= 1
-            batch = scratch.waiting[waiting]
-        else:
-            batch = queue[position]
-            position += 1
-        if tables.is_open[stage, batch]:
-            earliest = scratch.arrives[batch]
-            machine = best_machine(tables, machines, stage, batch, earliest, thrift)
-            append(tables, machines, scratch.timetable, stage, batch, machine, earliest)
+def _admit(scratch: Dispatcher, stage: int, until: int) -> bool:
+    """Consider what arrives by then. Returns whether there was any."""
+    queue = scratch.queues[stage]
+    before = queue.waiting
+    while queue.coming and scratch.arrives[scratch.coming[queue.first + queue.coming - 1]] <= until:
+        queue.coming -= 1
+        op = scratch.coming[queue.first + queue.coming]
+        _enqueue(scratch.waiting, queue.first, queue.waiting, op, scratch.urgency)
+        queue.waiting += 1
+    return bool(queue.waiting > before)
 
 
 @routine
-def decode(tables: Tables, scratch: Dispatcher, wolf: Indices) -> None:
-    """Plan stage after stage into `scratch.timetable`. The first follows the order as it is."""
-    count = len(scratch.queue)
-    for position in range(count):
-        scratch.queue[position] = wolf[HABITS + position]
-        scratch.rank[wolf[HABITS + position]] = position
-    for stage in range(len(tables.transport)):
-        reset_stage(tables, scratch.machines, stage)
-        for batch in range(count):
-            scratch.arrives[batch] = arrival(tables, scratch.timetable, stage, batch)
-        if stage:
-            sort_by(scratch.queue, count, scratch.arrives)
-        _run_stage(tables, scratch, stage, stage > 0 and wolf[BY_RANK] == 1, wolf[THRIFT])
+def _start_with_needs(
+    tables: Tables, nodes: Records, op: int, option: int, free: int, prepare: int, arrives: int
+) -> int:
+    """The start that would give the same end if the work never paused."""
+    for need in needs_of(tables, op):
+        if is_needed(tables, need, prepare):
+            free = max(free, nodes[first_free_unit(tables, nodes, need)].end)
+    _, _, end = times_from(tables, op, option, free, prepare, arrives)
+    return end - signed(tables.options[option].work)
 
 
-@kernel
-def follow_sequences(
-    tables: Tables, machines: Machines, timetable: Timetable, sequences: Indices
+@inline
+def _choose(
+    tables: Tables, nodes: Records, scratch: Dispatcher, prices: Floats, loyalty: float, stage: int
+) -> tuple[int, int, int]:
+    """The place in `waiting` and the option of the best pair, and when its machine is free."""
+    queue, base = scratch.queues[stage], STAGE_GENES * stage
+    preparing, idling = prices[base + PREPARING], prices[base + IDLING]
+    slowness, waiting = prices[base + SLOWNESS], prices[base + WAITING]
+    last, soonest = signed(queue.first) + queue.waiting - 1, _first_free(tables, nodes, stage)
+    least, best = np.inf, (0, 0, 0)
+    for place in range(last, max(signed(queue.first) - 1, last - _CANDIDATES), -1):
+        op = scratch.waiting[place]
+        task, urgency, arrives = tables.tasks[op], float(scratch.urgency[op]), scratch.arrives[op]
+        if urgency >= least:
+            break
+        for option in options_of(tables, op):
+            machine, work = tables.options[option].machine, tables.options[option].work
+            ahead = last_on(tables, nodes, machine)
+            free, prepare = nodes[ahead].end, preparation(tables, machine, ahead, op)
+            idle = max(0, arrives - free - prepare)
+            cost = urgency + slowness * (work - task.quickest) + waiting * (free - soonest)
+            cost += preparing * prepare + idling * idle
+            if task.old_start != NEW and machine != task.old_machine:
+                cost += loyalty * waiting * tables.move_cost
+            if cost < least and not task.plain:
+                start = _start_with_needs(tables, nodes, op, option, free, prepare, arrives)
+                cost += idling * (start - free - prepare - idle)
+            if cost < least:
+                least, best = cost, (place, option, free)
+    return best
+
+
+@inline
+def _next_stage(scratch: Dispatcher) -> tuple[int, int]:
+    """The stage whose turn it is, and when the turn of another comes."""
+    chosen, first, second = 0, 4 * NEVER, 4 * NEVER
+    for stage in range(len(scratch.queues)):
+        clock = scratch.queues[stage].clock
+        second = min(second, max(first, clock))
+        chosen = stage if clock < first else chosen
+        first = min(first, clock)
+    return chosen, second
+
+
+@inline
+def _after_turn(tables: Tables, nodes: Records, scratch: Dispatcher, stage: int) -> None:
+    queue = scratch.queues[stage]
+    queue.clock = max(queue.clock, _first_free(tables, nodes, stage))
+    if not queue.waiting:
+        first = scratch.coming[queue.first + max(0, queue.coming - 1)] if queue.coming else 0
+        queue.clock = max(queue.clock, scratch.arrives[first]) if queue.coming else 4 * NEVER
+
+
+@routine
+def decode(
+    tables: Tables, nodes: Records, scratch: Dispatcher, wolf: Floats, prices: Floats
 ) -> None:
-    """Plan each stage in a given sequence, every batch on the machine that ends it first."""
-    for stage in range(len(sequences)):
-        reset_stage(tables, machines, stage)
-        for batch in sequences[stage]:
-            earliest = arrival(tables, timetable, stage, batch)
-            machine = best_machine(tables, machines, stage, batch, earliest, 0)
-            append(tables, machines, timetable, stage, batch, machine, earliest)
-
-
-@inline
-def _gather_order(tables: Tables, order: Indices, origin: int, target: int) -> None:
-    """Bring all batches of one customer order to a position."""
-    chosen = tables.order_of[order[origin]]
-    for position in range(target - 1, -1, -1):
-        if tables.order_of[order[position]] == chosen:
-            move_entry(order, position, target)
-    for position in range(target + 1, len(order)):
-        if tables.order_of[order[position]] == chosen:
-            move_entry(order, position, target)
-
-
-@inline
-def _mutate(tables: Tables, wolf: Indices, rng: Rng) -> None:
-    order = wolf[HABITS:]
-    origin = below(rng, len(order))
-    target = near(rng, origin, len(order), len(order) if uniform(rng) < 0.4 else 8)
-    draw = uniform(rng)
-    if draw < 0.005:
-        wolf[BY_RANK] = 1 - wolf[BY_RANK]
-    elif draw < 0.015:
-        wolf[THRIFT] = below(rng, 13)
-    elif draw < 0.45:
-        order[origin], order[target] = order[target], order[origin]
-    elif draw < 0.85 or len(order) <= len(tables.due):
-        move_entry(order, origin, target)
-    else:
-        _gather_order(tables, order, origin, target)
-
-
-@inline
-def _copy_wolf(wolves: Indices, source: int, target: int) -> None:
-    for gene in range(wolves.shape[1]):
-        wolves[target, gene] = wolves[source, gene]
-
-
-@kernel
-def anneal_order(
-    tables: Tables,
-    scratch: Dispatcher,
-    archive: Archive,
-    aim: Floats,
-    temperature: float,
-    evaluations: int,
-    rng: Rng,
-) -> float:
-    """Walk on from the CURRENT wolf. Leaves the best one met in BEST, and returns its cost."""
-    wolves = scratch.wolves
-    cost = least = np.inf
-    for evaluation in range(evaluations):
-        _copy_wolf(wolves, CURRENT, TRIAL)
-        if evaluation:
-            _mutate(tables, wolves[TRIAL], rng)
-        decode(tables, scratch, wolves[TRIAL])
-        measured = score(tables, scratch.timetable)
-        trial = weigh(aim, measured)
-        if trial <= cost + allowance(rng, temperature):
-            _copy_wolf(wolves, TRIAL, CURRENT)
-            offer(archive, scratch.timetable, measured)
-            cost = trial
-            if trial < least:
-                _copy_wolf(wolves, TRIAL, BEST)
-                least = trial
-    return least
+    """Make the wolf's plan in `nodes`. `prices` is room for its stage genes."""
+    for gene in range(len(prices)):
+        prices[gene] = np.exp(wolf[SHARED_GENES + gene])
+    empty_lines(tables, nodes)
+    for queue in scratch.queues:
+        queue.coming, queue.waiting, queue.clock = 0, 0, 4 * NEVER
+    for op in range(tables.count):
+        nodes[op].not_before = 0
+        if tables.tasks[op].before >= tables.count:
+            _announce(tables, nodes, scratch, wolf, op)
+    position = 0
+    while position < tables.count:
+        stage, others = _next_stage(scratch)
+        queue = scratch.queues[stage]
+        _admit(scratch, stage, queue.clock + scratch.foresight)
+        place, option, free = _choose(tables, nodes, scratch, prices, wolf[LOYALTY], stage)
+        if free > queue.clock + scratch.foresight:
+            # More may arrive before the chosen machine is free.
+            queue.clock = free
+            if _admit(scratch, stage, free + scratch.foresight) or others < free:
+                continue
+        op = signed(scratch.waiting[place])
+        queue.waiting -= 1
+        for later in range(place, queue.first + queue.waiting):
+            scratch.waiting[later] = scratch.waiting[later + 1]
+        append(tables, nodes, op, option, position)
+        position += 1
+        _after_turn(tables, nodes, scratch, stage)
+        if tables.tasks[op].after < tables.count:
+            _announce(tables, nodes, scratch, wolf, tables.tasks[op].after)

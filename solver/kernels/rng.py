@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from shopwolf.solver.kernels.arrays import signed
 from shopwolf.solver.kernels.compiler import inline
-from shopwolf.solver.kernels.tables import signed
 
 Rng = NDArray[np.uint64]
 

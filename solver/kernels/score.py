@@ -1,10 +1,12 @@
-"""What the search measures of a plan, in seconds from now."""
+"""What the search measures of a whole plan, in seconds from now on the wall clock."""
 
 import math
 from typing import NamedTuple
 
+from shopwolf.solver.kernels.arrays import Floats, Records, signed
+from shopwolf.solver.kernels.calendars import NEVER, wall_end, wall_start
 from shopwolf.solver.kernels.compiler import inline, routine
-from shopwolf.solver.kernels.tables import NEVER, NEW, Floats, Tables, Timetable
+from shopwolf.solver.kernels.tables import NEW, Tables
 
 
 class Score(NamedTuple):
@@ -14,62 +16,104 @@ class Score(NamedTuple):
     deviation: float = 0.0  # f2, with earliness at its weight
     movement: float = 0.0  # f3
     tardiness: float = 0.0
+    risk: float = 0.0  # the tardiness to be expected, given each order's spread, with `Caution`
     strain: float = 0.0  # f3, with the next hours counting more
-    flow: float = 0.0  # the sum of the batches' finishes
-    batch_tardiness: float = 0.0  # of each batch, so that bringing one of several forward counts
+    preparation: float = 0.0  # changeovers and set-ups
+    precedence: float = 0.0  # the finishes of undated orders, by their priority
+    full_deviation: float = 0.0  # f2 as it is reported
+    breach: float = 0.0  # by how much it misses pins or the horizon; such a plan is never kept
 
 
 MEASURES = len(Score._fields)
 
 
 @inline
-def finish(tables: Tables, timetable: Timetable, batch: int) -> int:
-    return int(timetable.end[tables.came_from[len(tables.transport), batch], batch])
+def soft_excess(excess: float, width: float) -> float:
+    """The mean of max(0, excess + noise), for noise that is even within `width` either way."""
+    if abs(excess) >= width:
+        return max(0.0, excess)
+    return (excess + width) * (excess + width) / (4 * width)
 
 
 @inline
-def _movement(tables: Tables, timetable: Timetable) -> tuple[float, float]:
-    """Summed as whole numbers, which the compiler may vectorise without changing the result."""
-    shifted = moved = near_shifted = near_moved = 0
-    for stage in range(len(tables.transport)):
-        for batch in range(len(tables.duration)):
-            old_start, nearness = tables.old_start[stage, batch], tables.nearness[stage, batch]
-            counts = old_start != NEW
-            shift = abs(timetable.start[stage, batch] - old_start) * counts
-            move = (timetable.machine[stage, batch] != tables.old_machine[stage, batch]) & counts
-            shifted += shift
-            moved += move
-            near_shifted += shift * nearness
-            near_moved += move * nearness
-    return (
-        tables.shift_weight * shifted + tables.move_cost * moved,
-        (tables.shift_weight * near_shifted + tables.move_cost * near_moved) / 8,
+def order_end(tables: Tables, nodes: Records, order: int) -> int:
+    """The last end among the order's open operations."""
+    end, row = -NEVER, tables.orders[order]
+    for batch in range(signed(row.first_batch), signed(row.last_batch)):
+        end = max(end, nodes[tables.last_of_batch[batch]].end)
+    return end
+
+
+@inline
+def wall_lateness(tables: Tables, order: int, end: int) -> int:
+    """Negative if the order is early."""
+    row = tables.orders[order]
+    wall = wall_end(tables.calendars, end) if end > row.fixed_end else row.wall_fixed_end
+    return signed(wall - row.wall_due)
+
+
+@inline
+def exposure(tables: Tables, nodes: Records, op: int) -> float:
+    """What `Caution` charges for an operation."""
+    node, task, caution = nodes[op], tables.tasks[op], tables.caution
+    busy = node.preparation + tables.options[node.option].work
+    charge = caution.machine_time * busy + caution.put_off * min(
+        busy, max(0, node.end - caution.soon)
     )
+    is_passed = task.is_next and node.ahead != tables.count + task.old_machine
+    return float(charge + caution.next_changed * is_passed)
+
+
+@inline
+def _of_operations(tables: Tables, nodes: Records) -> tuple[float, float, float, float]:
+    movement = strain = 0.0
+    prepared = breach = 0
+    for op in range(tables.count):
+        node, task = nodes[op], tables.tasks[op]
+        prepared += node.preparation
+        breach += max(0, node.start - task.deadline)
+        if task.old_start != NEW:
+            moved = tables.move_cost * (node.line != task.old_machine)
+            if node.start != task.old_start:
+                shift = wall_start(tables.calendars, node.start) - task.wall_old_start
+                moved += tables.shift_weight * abs(shift)
+            movement += moved
+            strain += moved * task.nearness
+    return movement, strain, float(prepared), float(breach)
 
 
 @routine
-def score(tables: Tables, timetable: Timetable) -> Score:
-    makespan, flow, dated = tables.fixed_end, 0, 0
-    squares = tardiness = batch_tardiness = movement = strain = 0.0
-    for order in range(len(tables.due)):
-        done = tables.fixed_finish[order]
-        for batch in range(tables.first_batch[order], tables.first_batch[order + 1]):
-            end = finish(tables, timetable, batch)
-            done = max(done, end)
-            flow += end
-            batch_tardiness += tables.priority[order] * max(0, end - tables.due[order])
-        makespan = max(makespan, done)
-        if tables.due[order] != NEVER:
-            late = float(max(0, done - tables.due[order]))
-            early = float(max(0, tables.due[order] - done))
-            tardiness += tables.priority[order] * late
-            squares += late * late + tables.earliness_weight * early * early
+def score(tables: Tables, nodes: Records) -> Score:
+    last, dated = 0, 0
+    late_squares = early_squares = tardiness = risk = precedence = 0.0
+    for order in range(len(tables.orders)):
+        row, end = tables.orders[order], order_end(tables, nodes, order)
+        last = max(last, end)
+        precedence += row.precedence * max(end, 0)
+        if row.due != NEVER:
+            late = float(wall_lateness(tables, order, end))
+            excess = float(max(end, row.fixed_end) - row.due)
+            risk += row.priority * (soft_excess(excess, row.spread) - max(0.0, excess))
+            tardiness += row.priority * max(0.0, late)
+            late_squares += late * late * (late > 0)
+            early_squares += late * late * (late < 0)
             dated += 1
-    if tables.replan:
-        movement, strain = _movement(tables, timetable)
-    deviation = math.sqrt(squares / max(1, dated))
+    movement = strain = prepared = breach = 0.0
+    if tables.prepares or tables.has_history:
+        movement, strain, prepared, breach = _of_operations(tables, nodes)
+    for op in range(tables.count if tables.is_uncertain else 0):
+        risk += exposure(tables, nodes, op)
     return Score(
-        float(makespan), deviation, movement, tardiness, strain, float(flow), batch_tardiness
+        float(max(tables.wall_fixed_end, wall_end(tables.calendars, last))),
+        math.sqrt((late_squares + tables.earliness_weight * early_squares) / max(1, dated)),
+        movement,
+        tardiness,
+        tardiness + risk,
+        strain,
+        prepared,
+        precedence,
+        math.sqrt((late_squares + early_squares) / max(1, dated)),
+        breach + max(0, last - tables.horizon),
     )
 
 

@@ -1,102 +1,100 @@
-"""A problem and a plan as the kernels see them. Times are seconds from now."""
+"""A problem as the kernels see it: one list of operations, each with its predecessor.
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+Times are *shop time*: the seconds from now in which any machine is open. So a shop with one
+calendar has no closed hours in it. Only where a name says `wall` do seconds run on the clock.
 
-import numpy as np
-from numpy.typing import NDArray
+A *line* is whatever does one thing at a time: a machine, or one unit of a resource. A plan links
+each line's *nodes* in the order of its work. Nodes are numbered in this order:
 
-from shopwolf.solver.kernels.compiler import inline
+    operations   each stands on its machine's line
+    heads        one for each line, and a last that stands before every batch's first operation
+    tails        one for each line
+    the end      the makespan's, which every tail belongs to
+    orders       each follows the last operation of its batches
+    needs        an operation's claim on a resource, which stands on the line of one unit
+"""
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-# Unsigned, so that the compiler drops its test for negative indices.
-Indices = NDArray[np.uint32]
+from typing import NamedTuple
 
-NEVER = 2**50
+from shopwolf.solver.kernels.arrays import FLAG, INDEX, REAL, WHOLE, Indices, Ints, Records, record
+from shopwolf.solver.kernels.calendars import Calendars
+
 NEW = -1
 
-# In Numba, what is unsigned on one path and signed on another becomes a float.
-signed = cast(Callable[[Any], int], np.int64)
+# An operation. The row of a machine's head says what that machine ran last.
+TASK = record(
+    before=INDEX,  # the nodes on either side of it in its batch
+    after=INDEX,
+    first_option=INDEX,
+    last_option=INDEX,
+    first_need=INDEX,
+    last_need=INDEX,
+    family=INDEX,
+    rule_class=INDEX,  # families that no changeover rule names share a class
+    lot=INDEX,  # the same for all batches of one order at one step
+    order=INDEX,
+    stage=INDEX,
+    old_machine=INDEX,
+    setup=WHOLE,
+    wall_lag=WHOLE,  # wait and transport since the end of `before`
+    ready=WHOLE,  # it cannot start earlier
+    deadline=WHOLE,  # it must not start later, as it is pinned
+    old_start=WHOLE,  # in the previous plan, or NEW
+    wall_old_start=WHOLE,
+    held_until=WHOLE,  # it does not start earlier for nothing
+    nearness=REAL,  # how much moving it hurts
+    quickest=WHOLE,
+    remaining=WHOLE,  # the quickest way from its start to its batch's end
+    is_next=FLAG,  # its machine was about to begin it
+    pauses=FLAG,
+    plain=FLAG,  # it needs no resource, and meets no closed hours on any machine
+)
+OPTION = record(machine=INDEX, run_calendar=INDEX, setup_calendar=INDEX, work=WHOLE)
+NEED = record(first_unit=INDEX, last_unit=INDEX, for_run=FLAG)
+ORDER = record(
+    first_batch=INDEX,
+    last_batch=INDEX,
+    due=WHOLE,  # for its last operation; NEVER if it has none
+    wall_due=WHOLE,
+    fixed_end=WHOLE,  # of its work that cannot move
+    wall_fixed_end=WHOLE,
+    spread=REAL,  # its real finish lies within this much of the planned one
+    priority=REAL,
+    precedence=REAL,  # what a second of its finish costs, for its priority among undated orders
+)
+
+
+class Caution(NamedTuple):
+    """What a plan for a floor whose durations vary pays for, in seconds of tardiness."""
+
+    machine_time: float = 0.0  # a second of it, which orders yet to come will need
+    put_off: float = 0.0  # a second of work after `soon`, so that machines do not idle until then
+    soon: int = 0
+    next_changed: float = 0.0  # a machine's next job that is not its next any more
 
 
 class Tables(NamedTuple):
-    """What is left to plan. Only batches with an open operation appear, grouped by order.
+    """What is left to plan. Operations are grouped by batch, and batches by order."""
 
-    Batch numbers from the batch count on stand for what each machine ran last.
-    """
-
-    duration: Ints  # [batch, machine]; 0 where the batch cannot, or need not, run
+    count: int  # of operations
+    lines: int
+    tasks: Records
+    options: Records
+    needs: Records
+    first_need: int  # the node of `needs[0]`
+    orders: Records
+    first_order: int  # the node of `orders[0]`
+    last_of_batch: Indices
     first_machine: Indices  # [stage + 1]
-    is_open: NDArray[np.bool_]  # [stage, batch]
-    came_from: Indices  # [stage + 1, batch]: the row of `Timetable.end` that the batch waits for
-    transport: Ints  # [stage]
-    machine_free: Ints  # [machine]
-    plain: bool  # no changeovers, and every machine always open
-    family: Indices  # [batch + machine]
-    rule_class: Indices  # [batch + machine]; families that no rule names share a class
     changeover: Ints  # [machine, class before, class after]
-    first_span: Indices  # [machine]
-    spans: Ints  # [span, (opens, closes)], far enough for any plan
-    old_start: Ints  # [stage, batch]; NEW if the previous plan lacks the operation
-    old_machine: Indices  # [stage, batch]
-    nearness: Indices  # [stage, batch]: how much moving the operation hurts, in eighths
-    order_of: Indices  # [batch]
-    first_batch: Indices  # [order + 1]
-    due: Ints  # [order]; NEVER for none
-    priority: Floats  # [order]
-    fixed_finish: Ints  # [order]: the last end among its operations that cannot move
-    fixed_end: int  # the last end of all operations that cannot move
-    replan: bool
+    calendars: Calendars
+    horizon: int  # the calendars know nothing beyond it
+    fixed_end: int  # of all work that cannot move
+    wall_fixed_end: int
+    prepares: bool  # whether there is any changeover or set-up
+    has_history: bool  # whether any operation has a previous place or a pin
+    is_uncertain: bool  # whether any order has a spread
+    caution: Caution
     earliness_weight: float
     shift_weight: float
     move_cost: float  # of a change of machine, in seconds of shift
-
-
-class Timetable(NamedTuple):
-    """A plan for the open operations. Where `is_open` is false, entries mean nothing."""
-
-    machine: Indices  # [stage, batch]
-    start: Ints  # [stage, batch]
-    end: Ints  # [stage + 1, batch]: row 0 is when the batch sets out, row s + 1 its end at stage s
-
-
-def cloned(timetable: Timetable) -> Timetable:
-    return Timetable(timetable.machine.copy(), timetable.start.copy(), timetable.end.copy())
-
-
-@inline
-def copy_row(source: Ints | Indices, target: Ints | Indices, row: int) -> None:
-    for column in range(source.shape[1]):
-        target[row, column] = source[row, column]
-
-
-@inline
-def copy_timetable(source: Timetable, target: Timetable) -> None:
-    for stage in range(len(source.start)):
-        copy_row(source.machine, target.machine, stage)
-        copy_row(source.start, target.start, stage)
-        copy_row(source.end, target.end, stage + 1)
-
-
-@inline
-def move_entry(values: Indices, origin: int, target: int) -> None:
-    """Take one entry out and put it back at `target`."""
-    moved = values[origin]
-    step = 1 if target > origin else -1
-    while origin != target:
-        values[origin] = values[origin + step]
-        origin += step
-    values[target] = moved
-
-
-@inline
-def sort_by(values: Indices, length: int, key: Ints) -> None:
-    """Stable insertion sort of the first `length` entries, for nearly sorted input."""
-    for position in range(1, length):
-        value = values[position]
-        hole = position
-        while hole > 0 and key[values[hole - 1]] > key[value]:
-            values[hole] = values[hole - 1]
-            hole -= 1
-        values[hole] = value

@@ -1,117 +1,146 @@
-"""When an operation can run on a machine: the one place that knows calendars and changeovers."""
+"""When an operation runs: the one place that knows changeovers, set-ups, resources and waits.
 
-from typing import NamedTuple
+Everything starts as early as it can, the preparation too. `slack` says how late that may be.
+"""
 
-import numpy as np
-
-from shopwolf.solver.kernels.compiler import inline
-from shopwolf.solver.kernels.tables import Indices, Ints, Tables, Timetable, signed
-
-
-class Machines(NamedTuple):
-    """Where each machine stands while a plan is built from left to right."""
-
-    free: Ints
-    last_batch: Indices
-    span: Indices
-
-
-def new_machines(tables: Tables) -> Machines:
-    """The arrays are padded so that those of two threads share no cache line."""
-    size = len(tables.machine_free) + 16
-    return Machines(np.zeros(size, np.int64), np.zeros(size, np.uint32), np.zeros(size, np.uint32))
+from shopwolf.solver.kernels.arrays import Indices, Records, signed
+from shopwolf.solver.kernels.calendars import NEVER, after_lag, work_from
+from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.plan import (
+    EMPTY,
+    Plan,
+    empty_lines,
+    last_on,
+    link,
+    needs_of,
+    rank_of,
+    set_rank,
+)
+from shopwolf.solver.kernels.references import by_reference
+from shopwolf.solver.kernels.tables import Tables
 
 
 @inline
-def machines_of(tables: Tables, stage: int) -> range:
-    return range(signed(tables.first_machine[stage]), signed(tables.first_machine[stage + 1]))
-
-
-@inline
-def reset_stage(tables: Tables, machines: Machines, stage: int) -> None:
-    for machine in machines_of(tables, stage):
-        machines.free[machine] = tables.machine_free[machine]
-        machines.last_batch[machine] = len(tables.duration) + machine
-        machines.span[machine] = tables.first_span[machine]
-
-
-@inline
-def arrival(tables: Tables, timetable: Timetable, stage: int, batch: int) -> int:
-    """When the batch reaches the stage."""
-    left: int = timetable.end[tables.came_from[stage, batch], batch]
-    return left + int(tables.transport[stage])
-
-
-@inline
-def changeover(tables: Tables, machine: int, before: int, batch: int) -> int:
-    if tables.family[before] == tables.family[batch]:
+def preparation(tables: Tables, machine: int, ahead: int, op: int) -> int:
+    """Changeover and set-up, after `ahead` on the machine."""
+    if not tables.prepares:
         return 0
-    return int(tables.changeover[machine, tables.rule_class[before], tables.rule_class[batch]])
+    last, task = tables.tasks[ahead], tables.tasks[op]
+    changeover = tables.changeover[machine, last.rule_class, task.rule_class]
+    return signed(changeover * (last.family != task.family) + task.setup * (last.lot != task.lot))
 
 
 @inline
-def work_through(spans: Ints, span: int, earliest: int, work: int) -> tuple[int, int, int]:
-    """Start, end and last span of work that pauses while closed. `span` must not lie ahead."""
-    while spans[span, 1] <= earliest:
-        span += 1
-    start = max(earliest, spans[span, 0])
-    end = start + work
-    while end > spans[span, 1]:
-        end += spans[span + 1, 0] - spans[span, 1]
-        span += 1
-    return start, end, span
+def arrival(tables: Tables, nodes: Records, op: int) -> int:
+    task = tables.tasks[op]
+    instant = nodes[task.before].end
+    if task.wall_lag:
+        instant = after_lag(tables.calendars, instant, task.wall_lag)
+    return signed(max(instant, task.ready))
 
 
 @inline
-def next_slot(
-    tables: Tables, machines: Machines, machine: int, batch: int, earliest: int
+def is_needed(tables: Tables, need: int, prepare: int) -> bool:
+    """A resource for the set-up alone has no part in an operation without one."""
+    return bool(prepare > 0 or tables.needs[need - tables.first_need].for_run)
+
+
+@inline
+def times_from(
+    tables: Tables, op: int, option: int, free: int, prepare: int, arrives: int
 ) -> tuple[int, int, int]:
-    """Start, end and last span if the batch went next on the machine, from `earliest` on."""
-    free, work = machines.free[machine], tables.duration[batch, machine]
-    if tables.plain:
-        start = max(free, earliest)
-        return start, start + work, 0
-    span = signed(machines.span[machine])
-    setup = changeover(tables, machine, machines.last_batch[machine], batch)
-    if setup:
-        _, free, span = work_through(tables.spans, span, free, setup)
-    return work_through(tables.spans, span, max(free, earliest), work)
+    """The preparation's end, the start and the end, once all that the operation needs is free."""
+    chosen, prepared = tables.options[option], free
+    if prepare:
+        _, prepared = work_from(tables.calendars, chosen.setup_calendar, free, prepare, True)
+    earliest, pauses = max(prepared, arrives), tables.tasks[op].pauses
+    start, end = work_from(tables.calendars, chosen.run_calendar, earliest, chosen.work, pauses)
+    return prepared, start, end
+
+
+@routine
+def _time_with_needs(tables: Tables, nodes: Records, op: int, arrives: int) -> None:
+    node = nodes[op]
+    free, prepare = nodes[node.ahead].end, node.preparation
+    for need in needs_of(tables, op):
+        if is_needed(tables, need, prepare):
+            free = max(free, nodes[nodes[need].ahead].end)
+    prepared, node.start, node.end = times_from(tables, op, node.option, free, prepare, arrives)
+    for need in needs_of(tables, op):
+        if tables.needs[need - tables.first_need].for_run:
+            nodes[need].end = node.end
+        else:
+            nodes[need].end = prepared if prepare else nodes[nodes[need].ahead].end
 
 
 @inline
-def best_machine(
-    tables: Tables, machines: Machines, stage: int, batch: int, earliest: int, thrift: int
-) -> int:
-    """The machine with the least end plus `thrift` quarters of the time it spends on the batch."""
-    best, least = 0, 2**62
-    for machine in machines_of(tables, stage):
-        spent = tables.duration[batch, machine]
-        if spent:
-            _, end, _ = next_slot(tables, machines, machine, batch, earliest)
-            if not tables.plain:
-                spent += changeover(tables, machine, machines.last_batch[machine], batch)
-            cost = 4 * end + thrift * spent
-            best = machine if cost < least else best
-            least = min(least, cost)
+def time_operation(tables: Tables, nodes: Records, op: int) -> None:
+    """Time an operation from what is ahead of it."""
+    node = nodes[op]
+    node.preparation = preparation(tables, node.line, node.ahead, op)
+    arrives = max(arrival(tables, nodes, op), node.not_before)
+    if tables.tasks[op].plain:
+        node.start = max(nodes[node.ahead].end + node.preparation, arrives)
+        node.end = node.start + tables.options[node.option].work
+    else:
+        _time_with_needs(tables, nodes, op, arrives)
+
+
+@inline
+def first_free_unit(tables: Tables, nodes: Records, need: int) -> int:
+    """The last node of the unit that is free first."""
+    units = tables.needs[need - tables.first_need]
+    best, least = 0, 2 * NEVER
+    for unit in range(signed(units.first_unit), signed(units.last_unit)):
+        last = last_on(tables, nodes, unit)
+        if nodes[last].end < least:
+            best, least = last, nodes[last].end
     return best
 
 
 @inline
-def append(
-    tables: Tables,
-    machines: Machines,
-    timetable: Timetable,
-    stage: int,
-    batch: int,
-    machine: int,
-    earliest: int,
-) -> None:
-    """Run the batch next on the machine."""
-    start, end, span = next_slot(tables, machines, machine, batch, earliest)
-    machines.free[machine] = end
-    if not tables.plain:
-        machines.last_batch[machine] = batch
-        machines.span[machine] = span
-    timetable.machine[stage, batch] = machine
-    timetable.start[stage, batch] = start
-    timetable.end[stage + 1, batch] = end
+def append(tables: Tables, nodes: Records, op: int, option: int, position: int) -> None:
+    """Run an operation behind all else on its machine, as the plan's `position`-th."""
+    nodes[op].option = option
+    link(nodes, op, last_on(tables, nodes, tables.options[option].machine))
+    for need in needs_of(tables, op):
+        link(nodes, need, first_free_unit(tables, nodes, need))
+    set_rank(tables, nodes, op, rank_of(position))
+    time_operation(tables, nodes, op)
+
+
+@kernel
+def build(tables: Tables, nodes: Records, sequence: Indices) -> None:
+    """Make the plan that runs these operations in turn, each by its node's option."""
+    tables = by_reference(tables)
+    empty_lines(tables, nodes)
+    for position in range(len(sequence)):
+        append(tables, nodes, sequence[position], nodes[sequence[position]].option, position)
+
+
+@routine
+def retime(tables: Tables, plan: Plan, first_rank: int) -> None:
+    for rank in range(first_rank, len(plan.at_rank)):
+        if plan.at_rank[rank] != EMPTY:
+            time_operation(tables, plan.nodes, plan.at_rank[rank])
+
+
+@kernel
+def relink(tables: Tables, plan: Plan) -> None:
+    """Work out all else from each node's rank, line, option and `not_before`."""
+    tables, plan = by_reference(tables), by_reference(plan)
+    nodes, at_rank = plan.nodes, plan.at_rank
+    for node in nodes:
+        node.saved_in = 0
+    for rank in range(len(at_rank)):
+        at_rank[rank] = EMPTY
+    for op in range(tables.count):
+        if nodes[op].rank < len(at_rank):
+            at_rank[nodes[op].rank] = op
+    empty_lines(tables, nodes)
+    for op in at_rank:
+        if op != EMPTY:
+            link(nodes, op, last_on(tables, nodes, nodes[op].line))
+            for need in needs_of(tables, op):
+                link(nodes, need, last_on(tables, nodes, nodes[need].line))
+    retime(tables, plan, 0)

@@ -1,43 +1,110 @@
-"""What a leader minimises at the moment: one weight for each measure of `Score`."""
+"""What a leader minimises at the moment, and how hot it searches."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from shopwolf.config.settings import Goal
-from shopwolf.solver.goals import STRAIN_PRICE
+from shopwolf.solver.goals import PREPARATION_PRICE, STRAIN_PRICE, STRAIN_TO_TARDINESS
+from shopwolf.solver.kernels.arrays import Floats
+from shopwolf.solver.kernels.calendars import NEVER
+from shopwolf.solver.kernels.costs import Aim
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.kernels.tables import Floats
+from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.survey import Survey
 
-# A goal ranks its measures strictly. A walk needs to give way a little, so it only weighs them.
+# A goal ranks its measures strictly. A search needs to give way a little, so it only weighs them.
 _FIRST_RANK = 20.0
 
-MAKESPAN = np.array(Score(makespan=1), float)
+
+class Heat(NamedTuple):
+    """The temperature is a share of a typical operation's duration."""
+
+    aim: Aim
+    temperature: float
 
 
-def for_goal(goal: Goal, survey: Survey, best: Score, progress: float) -> Floats:
+def between(first: float, last: float, progress: float) -> float:
+    """Geometrically from one to the other."""
+    return float(first * (last / first) ** progress)
+
+
+class Aims:
     """Temperatures are in seconds, so the measure that can still improve has the weight 1."""
-    if goal == "makespan":
-        aim = Score(makespan=1, strain=1e-4)
-        if best.makespan <= survey.least_makespan:
-            aim = aim._replace(makespan=_FIRST_RANK, tardiness=1)
-    elif goal == "stable" and survey.tables.replan:
-        aim = Score(movement=_FIRST_RANK, tardiness=1, makespan=1 / _FIRST_RANK)
-    elif best.tardiness > survey.least_tardiness and progress < 0.9:
-        aim = Score(tardiness=1, makespan=1 / _FIRST_RANK, strain=STRAIN_PRICE / _FIRST_RANK)
-    else:
-        aim = Score(tardiness=_FIRST_RANK, makespan=1, strain=STRAIN_PRICE)
-    return np.array(aim, float)
 
+    def __init__(self, survey: Survey, goal: Goal) -> None:
+        self._survey, self._goal = survey, goal
+        self._a_second_late = 1 / max(survey.typical_priority, 1e-9) if survey.dated else 0.0
+        # A small problem has few ways out of a dead end, so it is searched hotter.
+        self._warmth = min(3.0, max(1.0, 300 / survey.operations)) ** 0.5
 
-def urging(weight: float) -> Floats:
-    """The trade of f1 against f3, with a second of tardiness worth `weight` seconds of strain."""
-    half = weight * STRAIN_PRICE / 2
-    return np.array(Score(1, strain=STRAIN_PRICE, tardiness=half, batch_tardiness=half), float)
+    def is_late(self, best: Score) -> bool:
+        """Whether tardiness is what there is to gain."""
+        return self._goal == "on-time" and best.risk > self._survey.least_tardiness
 
+    def for_wolves(self) -> Floats:
+        late = self._a_second_late * (_FIRST_RANK if self._goal != "makespan" else 1e-3)
+        strain = STRAIN_PRICE * self._survey.replan / _FIRST_RANK
+        weights = Score(1, risk=late, strain=strain, preparation=PREPARATION_PRICE, precedence=1)
+        return np.array(weights, float)
 
-def for_front(survey: Survey, draw: np.random.Generator) -> Floats:
-    """A random blend of those of f1, f2 and f3 that the problem has."""
-    present = np.array([True, survey.dated, survey.tables.replan])
-    weights = draw.dirichlet([0.6] * 3) * present + 1e-3
-    f1, f2, f3 = weights / weights.sum()
-    return np.array(Score(f1, 2 * f2, f3 * STRAIN_PRICE / 20))
+    def afresh(self, best: Score, end: int, progress: float) -> Heat:
+        """For a plan that owes little to a previous one. `end` is its makespan in shop time."""
+        typical, uncertain = self._survey.typical_duration, self._survey.tables.is_uncertain
+        if not self.is_late(best) or (progress > 0.9 and not uncertain):
+            cooled = between(K[82], K[83], progress)
+            return Heat(self._finishing(end), cooled * self._warmth)
+        progress = min(1.0, progress / 0.9)
+        aim = Aim(
+            tardiness=self._a_second_late,
+            makespan=K[80],
+            strain=STRAIN_TO_TARDINESS * 10,
+            preparation=K[77],
+            work=K[78],
+            precedence=1 / _FIRST_RANK,
+            softness=typical * between(K[75], K[76], progress),
+            closed_hours=min(1.0, K[81] + 1.5 * progress),
+            end_from=end - typical,
+        )
+        return Heat(aim, between(K[73], K[74], progress) * self._warmth)
+
+    def _finishing(self, end: int) -> Aim:
+        """The goal's ranks as weights, for when its first has no more to give."""
+        first = _FIRST_RANK * (10 if self._survey.replan else 1)
+        aim = Aim(
+            tardiness=self._a_second_late * first,
+            makespan=1.0,
+            strain=STRAIN_PRICE,
+            preparation=PREPARATION_PRICE,
+            precedence=1.0,
+            end_from=end - self._survey.typical_duration,
+            ends_by=NEVER if self._survey.replan else end,
+        )
+        if self._goal == "makespan":
+            tardiness = self._a_second_late / _FIRST_RANK
+            return aim._replace(tardiness=tardiness, strain=1e-3, precedence=1e-3, ends_by=end)
+        return aim._replace(strain=first * 10) if self._goal == "stable" else aim
+
+    def mending(self, best: Score, end: int, progress: float) -> Heat:
+        """Tardiness weighs little at first and ever more, so the cheapest ways to cut it come first."""
+        aim = self._finishing(end)
+        if self._goal == "on-time":
+            urgency = between(5.0, 1 / STRAIN_TO_TARDINESS, min(1.0, progress / 0.8))
+            softness = self._survey.typical_duration * 0.1 * (progress < 0.8)
+            aim = aim._replace(
+                tardiness=self._a_second_late * STRAIN_PRICE * urgency, softness=softness
+            )
+        return Heat(aim, between(K[84], K[85], progress))
+
+    def calming(self, best: Score, end: int, progress: float) -> Heat:
+        """Bring back to its old place whatever can go there without lateness."""
+        return self.mending(best, end, 1.0)._replace(temperature=between(K[84], K[85], progress))
+
+    def for_front(self, best: Score, end: int, draw: np.random.Generator) -> Heat:
+        """A random blend of those of f1, f2 and f3 that the problem has."""
+        survey = self._survey
+        weights = draw.dirichlet([0.6] * 3) * [True, survey.dated, survey.replan] + 1e-3
+        f1, f2, f3 = (weights / weights.sum()).tolist()
+        squares = f2 / max(best.deviation, survey.typical_duration) / len(survey.tables.orders)
+        end_from = end - survey.typical_duration
+        return Heat(Aim(0.0, f1, squares, f3 * STRAIN_PRICE / 20, end_from=end_from), 0.02)

@@ -1,38 +1,91 @@
-"""The search of the partial mode: some batches into idle time, and nothing else moved."""
+"""Batches into idle time with nothing else moved: the partial mode, and the start of a replan."""
+
+from collections.abc import Iterator, Set
 
 import numpy as np
 
-from shopwolf.solver.kernels.archive import CHAMPION, Archive, new_archive, timetable_in
-from shopwolf.solver.kernels.focus import Focus
-from shopwolf.solver.kernels.rng import new_rng
+from shopwolf.solver.goals import PREPARATION_PRICE
+from shopwolf.solver.kernels.archive import best_score, new_archive, submit
+from shopwolf.solver.kernels.arrays import Indices, Ints, Records
+from shopwolf.solver.kernels.calendars import NEVER
+from shopwolf.solver.kernels.costs import Aim
+from shopwolf.solver.kernels.insertion import insert_batches
+from shopwolf.solver.kernels.plan import LAST
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.kernels.walk import REFIT, Mix, anneal_chain, walk_from
-from shopwolf.solver.tuned.seeds import fitted
+from shopwolf.solver.kernels.trial import new_workspace
+from shopwolf.solver.layout.layout import Layout
+from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.survey import Survey
 
 # Operations looked at in all: a few hundredths of a second, whatever the size of the plan.
-_STEPS = 2_000_000
-_EVALUATIONS_PER_PAIR = 60
-_TEMPERATURES = (1.0, 0.3, 0.1, 0.0)
+_STEPS = 60_000
+_MOST_TRIALS = 40
+_THRIFTS = (1.0, 0.0, 3.0)
 
-_ONLY_REFIT = (np.arange(6) >= REFIT).astype(np.float64)
 # An early finish comes before a short plan: it is the slack that absorbs the next disturbance.
-_SOON_AND_STILL = Score(flow=1, makespan=1, strain=1)
-_RANKS = np.array([Score(tardiness=1), _SOON_AND_STILL], np.float64)
-_AIM = np.array(_SOON_AND_STILL._replace(tardiness=100), np.float64)
+_SOON_AND_STILL = Score(precedence=1, makespan=1, strain=1, preparation=PREPARATION_PRICE)
+_RANKS = np.array([Score(breach=1), Score(risk=1), _SOON_AND_STILL], np.float64)
 
 
-def insert(survey: Survey, chosen: np.ndarray, seed: int) -> tuple[Archive, int]:
-    """Place the chosen and the unplaced batches. Returns the archive and the evaluations."""
-    tables, rng = survey.tables, new_rng(seed)
-    movable = survey.by_urgency(chosen | survey.unplaced)
-    archive, mix = new_archive(survey.base, _RANKS, 0), Mix(_ONLY_REFIT, Focus(), movable)
-    for batches in (survey.by_urgency(survey.unplaced), movable):
-        walk = walk_from(tables, fitted(survey, batches))
-        anneal_chain(tables, walk, archive, mix, _AIM, 0.0, 1, rng)
-    evaluations = min(_EVALUATIONS_PER_PAIR * len(movable) ** 2, _STEPS // survey.operations)
-    for temperature in _TEMPERATURES:
-        walk = walk_from(tables, timetable_in(archive, CHAMPION))
-        heat, share = temperature * survey.typical_duration, evaluations // len(_TEMPERATURES)
-        anneal_chain(tables, walk, archive, mix, _AIM, heat, share, rng)
-    return archive, evaluations
+def filled(survey: Survey, nodes: Records, firsts: Indices, thrift: float = 1.0) -> Records | None:
+    """The plan with a batch placed from each of `firsts` on, in that order."""
+    plan = survey.layout.relinked(nodes)
+    plan.nodes["not_before"] = plan.nodes["start"]
+    space = new_workspace(survey.tables, plan, K)
+    return plan.nodes if insert_batches(survey.tables, space, firsts, thrift, Aim()) else None
+
+
+def first_unplaced(survey: Survey, nodes: Records) -> Indices:
+    """Of each batch that the plan lacks work of, the first such operation; the most urgent first."""
+    is_out = nodes["rank"] == LAST
+    firsts = is_out[: survey.operations] & ~is_out[survey.tasks["before"]]
+    return survey.by_urgency(np.flatnonzero(firsts))
+
+
+def insert(layout: Layout, names: Set[str], seed: int) -> Records | None:
+    """The plan with its unplaced work placed, and these orders anew; None if it found no way."""
+    survey, base = Survey(layout), layout.current_plan()
+    if not layout.is_as_planned(base):
+        return None
+    chosen = np.flatnonzero([order.id in names for order in layout.problem.orders])
+    orders = survey.tables.orders.copy()
+    urgency = orders["priority"] / orders["priority"][chosen].max(initial=1e-9)
+    orders["precedence"] = 0
+    orders["precedence"][chosen] = urgency[chosen]
+    tables, archive = survey.tables._replace(orders=orders), new_archive(base, _RANKS, 0)
+    for nodes, firsts, thrift in _trials(survey, base, chosen, np.random.default_rng(seed)):
+        if (plan := filled(survey, nodes, firsts, thrift)) is not None:
+            submit(tables, archive, plan)
+    return None if best_score(archive).breach else archive.champion
+
+
+def _trials(
+    survey: Survey, base: Records, chosen: Ints, draw: np.random.Generator
+) -> Iterator[tuple[Records, Indices, float]]:
+    """First with all that is placed left so, then with the chosen orders in various sequences."""
+    yield base, first_unplaced(survey, base), _THRIFTS[0]
+    cleared = _without(survey, base, chosen)
+    firsts = first_unplaced(survey, cleared)
+    orders = survey.tasks["order"][firsts]
+    affordable = _STEPS // (
+        survey.operations + 20 * int((cleared["rank"][: survey.operations] == LAST).sum())
+    )
+    wanted = min(_MOST_TRIALS, len(_THRIFTS) * len(firsts) ** 2)
+    for trial in range(max(1, min(affordable, wanted))):
+        _, first_seen, order = np.unique(orders, return_index=True, return_inverse=True)
+        noise = draw.normal(0, 1 + len(firsts) / 8, len(first_seen)) * (trial >= len(_THRIFTS))
+        keys = (first_seen + noise)[order] + draw.normal(0, 0.1, len(firsts)) * (trial > 12)
+        yield cleared, firsts[np.argsort(keys, kind="stable")], _THRIFTS[trial % len(_THRIFTS)]
+
+
+def _without(survey: Survey, base: Records, chosen: Ints) -> Records:
+    """A pinned order stays. So do all, if taking them out would lengthen another's changeover."""
+    tasks, count = survey.tasks, survey.operations
+    pinned = tasks["order"][tasks["deadline"] != NEVER]
+    leaves = np.isin(tasks["order"], np.setdiff1d(chosen, pinned)) & (base["rank"][:count] != LAST)
+    if not leaves.any():
+        return base
+    nodes = base.copy()
+    nodes["rank"][np.isin(nodes["owner"], np.flatnonzero(leaves))] = LAST
+    nodes = survey.layout.relinked(nodes).nodes
+    return nodes if survey.layout.is_as_planned(nodes) else base

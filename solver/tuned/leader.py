@@ -1,24 +1,25 @@
-"""A leader of the pack, and the neighbourhoods that it searches."""
-
-from collections.abc import Callable
+"""A leader of the pack: one thread's archive, wolf and plan."""
 
 import numpy as np
 
-from shopwolf.solver.kernels.archive import CHAMPION, new_archive, submit, timetable_in
-from shopwolf.solver.kernels.dispatch import BEST, CURRENT, HABITS, anneal_order, new_dispatcher
-from shopwolf.solver.kernels.focus import Focus
+from shopwolf.solver.kernels.annealing import Stretch, anneal, put_in_order
+from shopwolf.solver.kernels.archive import new_archive, submit
+from shopwolf.solver.kernels.arrays import Floats, Records
+from shopwolf.solver.kernels.dispatch import first_offset
+from shopwolf.solver.kernels.plan import new_plan
 from shopwolf.solver.kernels.rng import Rng
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.kernels.tables import Floats, Indices, Timetable
-from shopwolf.solver.kernels.walk import Mix, anneal_chain, walk_from
+from shopwolf.solver.kernels.slack import hold_in_place
+from shopwolf.solver.kernels.timing import relink
+from shopwolf.solver.kernels.trial import new_workspace
+from shopwolf.solver.kernels.wolves import BEST, new_wolves, search_wolves
+from shopwolf.solver.tuned.aims import Heat
+from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.survey import Survey
 
 ARCHIVE_SIZE = 50
-
-_ANY_BATCH = np.zeros(0, np.uint32)
-# Shift, swap, cross over, refit, send home, slide.
-_FIRST_PLAN = np.cumsum([40, 40, 8, 12, 0, 0]) / 100
-_REPLAN = np.cumsum([28, 28, 4, 20, 16, 4]) / 100
+MOVES_AN_EVALUATION = 4
+_DECODED_AN_EVALUATION = 16  # operations
 
 
 class Leader:
@@ -26,64 +27,67 @@ class Leader:
 
     def __init__(self, survey: Survey, goal: Floats, rng: Rng) -> None:
         self.survey, self.tables, self.rng = survey, survey.tables, rng
-        self.archive = new_archive(survey.base, goal, ARCHIVE_SIZE)
-        self.dispatcher = new_dispatcher(survey.tables, survey.base)
-        self._walk = walk_from(survey.tables, survey.base)
+        tables, blank = survey.tables, survey.layout.blank
+        self.archive = new_archive(blank, goal, ARCHIVE_SIZE)
+        self._space = new_workspace(tables, new_plan(tables, blank), K)
+        self._hot = np.zeros(256, np.uint32)
+        self._dispatcher, self._decoded = survey.dispatcher(), blank.copy()
+        genes = first_offset.py_func(tables) + len(tables.orders)
+        self._wolves = new_wolves(tables, genes, 8 * survey.typical_duration)
+        self.decoding_cost = 1 + survey.operations // _DECODED_AN_EVALUATION
 
     @property
-    def best_score(self) -> Score:
-        return Score(*self.archive.scores[CHAMPION])
+    def nodes(self) -> Records:
+        """Of the plan that it anneals."""
+        return self._space.plan.nodes
 
     @property
-    def best_plan(self) -> Timetable:
-        return timetable_in(self.archive, CHAMPION)
-
-    def plan_for(self, aim: Floats) -> Timetable:
-        """The plan in its archive that suits an aim best."""
-        kept = np.flatnonzero(np.isfinite(self.archive.scores[:, 0]))
-        return timetable_in(self.archive, int(kept[np.argmin(self.archive.scores[kept] @ aim)]))
+    def end(self) -> int:
+        return int(self.nodes["end"][: self.tables.count].max())
 
     @property
-    def best_wolf(self) -> Indices:
-        """The best that the last `reorder` met."""
-        return np.array(self.dispatcher.wolves[BEST])
+    def best_wolf(self) -> tuple[float, Floats]:
+        """The best since `take_wolf`, after its cost."""
+        return float(self._wolves.costs[BEST]), self._wolves.genes[BEST].copy()
 
-    @property
-    def best_order(self) -> Indices:
-        return self.best_wolf[HABITS:]
+    def take_wolf(self, wolf: Floats, cost: float = np.inf) -> None:
+        self._wolves.genes[:], self._wolves.costs[:] = wolf, cost
 
-    def decode_wolf(self) -> Timetable:
-        """The plan of the wolf at which the last `reorder` ended."""
-        self.reorder(np.array(Score()), 0.0, 1)
-        return self.dispatcher.timetable
+    def search_wolves(self, weights: Floats, temperature: float, steps: int) -> None:
+        parts = self.tables, self._decoded, self._dispatcher, self._wolves, self.archive
+        search_wolves(*parts, weights, temperature, steps, self.rng)
 
-    def take_wolf(self, wolf: Indices) -> None:
-        self.dispatcher.wolves[[CURRENT, BEST]] = wolf
+    def decode(self, wolf: Floats, weights: Floats) -> tuple[float, Records]:
+        """A wolf's cost and its plan, which holds until the next search over wolves."""
+        self.take_wolf(wolf)
+        self.search_wolves(weights, 0.0, 1)
+        return self.best_wolf[0], self._decoded
 
-    def take_plan(self, timetable: Timetable) -> None:
-        self._walk = walk_from(self.tables, timetable)
+    def take_plan(self, nodes: Records) -> None:
+        self.nodes[:] = nodes
+        relink(self.tables, self._space.plan)
+        put_in_order(self.tables, self._space)
 
-    def noting(self, search: Callable[[int], Timetable]) -> Callable[[int], None]:
-        """A search with its result offered to the archive."""
-        return lambda evaluations: submit(self.tables, self.archive, search(evaluations))
+    def settle(self, heat: Heat) -> Score:
+        """Hold its plan as near to the previous one as it can, and offer it to the archive."""
+        if self.survey.replan:
+            hold_in_place(self.tables, self._space.plan, self._space.slack, heat.aim)
+            put_in_order(self.tables, self._space)
+        return self.submit(self.nodes)
 
-    def reorder(self, aim: Floats, temperature: float, evaluations: int) -> float:
-        """Search the order of batches, from the wolf taken last."""
-        return anneal_order(
-            self.tables, self.dispatcher, self.archive, aim, temperature, evaluations, self.rng
+    def submit(self, nodes: Records) -> Score:
+        return submit(self.tables, self.archive, nodes)
+
+    def anneal(self, heat: Heat, positions: range, evaluations: int) -> None:
+        """Search on from the plan taken last, among the operations at these positions."""
+        typical = self.survey.typical_duration
+        whole = len(positions) == self.tables.count <= K[79]
+        window = len(positions) if whole else int(K[70])
+        moves = MOVES_AN_EVALUATION * evaluations
+        each = moves if whole else int(K[71] * window)
+        stretch = Stretch(
+            positions.start, positions.stop, window, each, typical, typical * heat.temperature
         )
-
-    def refine(self, aim: Floats, temperature: float, evaluations: int) -> float:
-        """Search single operations and gaps, from the plan taken last."""
-        replan = self.tables.replan
-        mix = Mix(_REPLAN if replan else _FIRST_PLAN, _focus(Score(*aim), replan), _ANY_BATCH)
-        return anneal_chain(
-            self.tables, self._walk, self.archive, mix, aim, temperature, evaluations, self.rng
+        anneal(
+            self.tables, self._space, self.archive, heat.aim, stretch, moves, self._hot, self.rng
         )
-
-
-def _focus(aim: Score, replan: bool) -> Focus:
-    for_dates = max(aim.tardiness, aim.deviation) > aim.makespan
-    if replan:
-        return Focus(0.24, 0.06, 0.6) if for_dates else Focus(0.0, 0.2, 0.6)
-    return Focus(late=0.4, end=0.1) if for_dates else Focus(end=0.5)

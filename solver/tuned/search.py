@@ -1,25 +1,193 @@
-"""The search of the complete mode."""
+"""The search of the complete mode: what the two leaders do in each round.
 
+Its parts are generators, so each task is made only after the rounds before it have been merged.
+"""
+
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import cached_property
+
+import numpy as np
 
 from shopwolf.solver.bound import makespan_bound
-from shopwolf.solver.kernels.archive import Archive
-from shopwolf.solver.kernels.tables import Timetable
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.goals import ranking
+from shopwolf.solver.kernels.archive import Archive, best_score, merge
+from shopwolf.solver.kernels.arrays import Records
+from shopwolf.solver.kernels.plan import SPACING
+from shopwolf.solver.kernels.rng import new_rng
+from shopwolf.solver.kernels.score import Score
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.pace import Pace
-from shopwolf.solver.tuned.hunt import Hunt
-from shopwolf.solver.tuned.rounds import Rounds
+from shopwolf.solver.tuned.aims import Aims, Heat
+from shopwolf.solver.tuned.insertion import filled, first_unplaced
+from shopwolf.solver.tuned.knobs import K
+from shopwolf.solver.tuned.leader import Leader
+from shopwolf.solver.tuned.makespan import MakespanSearch, can_shorten, lap_length
+from shopwolf.solver.tuned.pack import Pack
+from shopwolf.solver.tuned.rounds import Rounds, Task
 from shopwolf.solver.tuned.survey import Survey
 
+Pairs = Iterator[tuple[Task, Task]]
+Schedule = Callable[[Score, int, float], Heat]
 
-def search(layout: Layout, base: Timetable, pace: Pace, seed: int) -> tuple[Archive, int]:
-    """The archive, and how many plans were evaluated."""
-    problem, settings = layout.problem, layout.problem.shop.solver
-    least_makespan = makespan_bound(problem) + problem.cycle_start - problem.now
-    hunt = Hunt(Survey(layout.tables, base, least_makespan), settings.goal, seed)
-    with closing(Rounds(pace, hunt.survey.operations, settings.threads)) as rounds:
+_MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
+_BOUNDED_OPERATIONS = 3_000  # beyond, the bound costs more time than stopping at it saves
+
+
+def search(layout: Layout, pace: Pace, seed: int) -> tuple[Archive, int]:
+    """The archive, and how many evaluations it took."""
+    hunt = Search(Survey(layout), seed)
+    threads = layout.problem.shop.solver.threads
+    with closing(Rounds(pace, layout.tables.count, threads)) as rounds:
         for tasks in hunt.tasks(rounds.count):
             if hunt.nothing_to_gain() or not rounds.run(tasks):
                 break
             hunt.gather()
-    return hunt.alpha.archive, hunt.evaluations + rounds.evaluations
+    hunt.gather()
+    return hunt.alpha.archive, hunt.pack.evaluations + rounds.evaluations
+
+
+class Search:
+    """Alpha's archive is the search's: after each round it takes in beta's."""
+
+    def __init__(self, survey: Survey, seed: int) -> None:
+        self._survey, self._goal = survey, survey.layout.problem.shop.solver.goal
+        ranks = ranking(self._goal, survey.replan)
+        self.alpha, self.beta = (Leader(survey, ranks, new_rng(seed, stream)) for stream in (0, 1))
+        self._aims, self._draw = Aims(survey, self._goal), np.random.default_rng(seed)
+        self._whole = range(survey.operations)
+        self._calm, self._is_much_new = None, True
+        if survey.tables.has_history:
+            base = survey.layout.current_plan()
+            new = first_unplaced(survey, base)
+            self._is_much_new = len(new) > _MUCH_NEW * len(survey.firsts)
+            if (calm := filled(survey, base, new)) is not None:
+                self._calm, self._calm_score = calm, self.alpha.submit(calm)
+        self.pack = Pack((self.alpha, self.beta), self._aims.for_wolves(), seed)
+
+    @property
+    def _best(self) -> Score:
+        return best_score(self.alpha.archive)
+
+    def gather(self) -> None:
+        merge(self.alpha.archive, self.beta.archive)
+
+    @cached_property
+    def _least_makespan(self) -> int:
+        problem = self._survey.layout.problem
+        if self._survey.operations > _BOUNDED_OPERATIONS:
+            return 0
+        return makespan_bound(problem) + problem.cycle_start - problem.now
+
+    def nothing_to_gain(self) -> bool:
+        best, survey = self._best, self._survey
+        return (
+            best.risk <= survey.least_tardiness
+            and not (best.movement or best.breach or best.precedence)
+            and (survey.replan or not best.preparation)
+            and best.makespan <= self._least_makespan
+        )
+
+    def tasks(self, rounds: int) -> Pairs:
+        survey = self._survey
+        only_makespan = not (survey.dated or survey.replan or survey.has_precedence)
+        if (self._goal == "makespan" or only_makespan) and can_shorten(survey):
+            return self._shorten(rounds)
+        if self._calm is not None and survey.replan:
+            return self._replan(self._calm, rounds)
+        return self._first_plan(rounds)
+
+    def _shorten(self, rounds: int) -> Pairs:
+        """The makespan alone, until it meets the bound; then the rest of the goal."""
+        start, own = (
+            self._dispatched(),
+            rounds - rounds // 10 * (self._survey.dated or self._survey.replan),
+        )
+        alpha, beta = (MakespanSearch(one, start, one is self.beta) for one in self._leaders)
+        for tasks in zip(alpha.tasks(own), beta.tasks(own), strict=True):
+            if self._best.makespan <= self._least_makespan:
+                break
+            yield tasks
+            rounds -= 1
+        yield from self._anneal(self.alpha.archive.champion, self._aims.afresh, rounds)
+
+    def _first_plan(self, rounds: int) -> Pairs:
+        survey = self._survey
+        spare = rounds // 8 if survey.dated and survey.operations <= K[79] else 0
+        hunting = max(1, round(rounds * K[72]))
+        yield from self.pack.hunt(hunting)
+        rounds -= hunting + spare
+        laps = max(1, rounds // (2 * lap_length(survey)))
+        for lap in range(laps):
+            yield from self._anneal(self._dispatched(), self._aims.afresh, (rounds + lap) // laps)
+        yield from self._fill_front(spare)
+
+    def _replan(self, calm: Records, rounds: int) -> Pairs:
+        """Mend the calm plan. If that leaves lateness, see whether planning afresh does better."""
+        aims, spare = self._aims, rounds // 16 * (self._survey.operations <= K[79])
+        rounds -= spare
+        if self._survey.tables.is_uncertain and self._goal == "on-time":
+            yield from self.pack.hunt(rounds // 8)
+            self.gather()
+            yield from self._anneal(self.alpha.archive.champion, aims.afresh, rounds - rounds // 8)
+        elif not (aims.is_late(self._calm_score) or self._is_much_new or self._goal == "makespan"):
+            yield from self._anneal(calm, aims.mending, rounds)
+        else:
+            yield from self._anneal(calm, aims.mending, rounds // 4)
+            rounds -= rounds // 4
+            if aims.is_late(self._best) or self._is_much_new or self._goal == "makespan":
+                mended, hunting, afresh = self._best, max(1, rounds // 8), rounds // 2
+                start = self.alpha.archive.champion.copy()
+                yield from self.pack.hunt(hunting)
+                if self._best != mended or self._is_much_new:
+                    start = self._dispatched()
+                yield from self._anneal(start, aims.afresh, afresh)
+                rounds -= hunting + afresh
+            yield from self._anneal(self.alpha.archive.champion, aims.calming, rounds)
+        yield from self._fill_front(spare)
+
+    @property
+    def _leaders(self) -> tuple[Leader, Leader]:
+        return self.alpha, self.beta
+
+    def _dispatched(self) -> Records:
+        return self.alpha.decode(self.pack.wolves[0][1], self._aims.for_wolves())[1]
+
+    def _anneal(self, start: Records, schedule: Schedule, rounds: int) -> Pairs:
+        """Both search a small plan, each on its own. Of a large one, each takes a part."""
+        alpha, beta, count = self.alpha, self.beta, self._survey.operations
+        for leader in self._leaders:
+            leader.take_plan(start)
+        for done in range(rounds):
+            heat = schedule(self._best, alpha.end, done / max(1, rounds - 1))
+            if count <= K[79]:
+                yield self._task(alpha, heat, self._whole), self._task(beta, heat, self._whole)
+                continue
+            alpha.settle(heat)
+            beta.take_plan(alpha.nodes)
+            cut = int(count * self._draw.uniform(0.3, 0.7))
+            parts = range(cut), range(cut, count)
+            yield self._task(alpha, heat, parts[0]), self._task(beta, heat, parts[1])
+            later = beta.nodes["rank"] >= SPACING * cut
+            alpha.take_plan(np.where(later, beta.nodes, alpha.nodes))
+            alpha.submit(alpha.nodes)
+
+    def _task(self, leader: Leader, heat: Heat, positions: range) -> Task:
+        def run(evaluations: int) -> None:
+            if positions == self._whole:
+                leader.settle(heat)
+            leader.anneal(heat, positions, evaluations)
+            leader.submit(leader.nodes)
+
+        return Task("operations", run)
+
+    def _fill_front(self, rounds: int) -> Pairs:
+        """In each round, each leader goes on with other blends of the objectives."""
+        for leader in self._leaders if rounds else ():
+            leader.take_plan(self.alpha.archive.champion)
+        for _ in range(rounds):
+            first, second = (
+                self._task(one, self._aims.for_front(self._best, one.end, self._draw), self._whole)
+                for one in self._leaders
+            )
+            yield first, second

@@ -4,56 +4,72 @@ from functools import cached_property
 
 import numpy as np
 
-from shopwolf.solver.kernels.tables import NEVER, Indices, Ints, Tables, Timetable
+from shopwolf.solver.kernels.arrays import Floats, Indices, Ints, Records
+from shopwolf.solver.kernels.calendars import NEVER
+from shopwolf.solver.kernels.dispatch import Dispatcher, new_dispatcher
+from shopwolf.solver.kernels.tables import NEW
+from shopwolf.solver.layout.layout import Layout
 
 
 class Survey:
-    """`base` is the current plan made feasible; it lacks what was never placed."""
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.tables = layout, layout.tables
+        tables = layout.tables
+        self.operations = tables.count
+        self.tasks: Records = tables.tasks[: tables.count]
+        self.firsts: Ints = np.flatnonzero(self.tasks["before"] >= tables.count)
+        self.typical_duration = float(np.mean(self.tasks["quickest"] + self.tasks["setup"] / 2))
+        is_dated = tables.orders["due"] != NEVER
+        self.dated = bool(is_dated.any())
+        self.typical_priority = (
+            float(tables.orders["priority"][is_dated].mean()) if self.dated else 0.0
+        )
+        self.has_precedence = bool(tables.orders["precedence"].any())
+        self.replan = bool((self.tasks["old_start"] != NEW).any())
 
-    def __init__(self, tables: Tables, base: Timetable, least_makespan: int = 0) -> None:
-        self.tables, self.base, self.least_makespan = tables, base, least_makespan
-        self.operations = int(tables.is_open.sum())
-        eligible = np.where(tables.duration > 0, tables.duration, NEVER)
-        quickest = np.minimum.reduceat(eligible, tables.first_machine[:-1].astype(int), axis=1).T
-        self.quickest: Ints = quickest * tables.is_open
-        self.typical_duration = float(self.quickest.sum() / self.operations)
-        self.work: Ints = (self.quickest + tables.transport[:, None] * tables.is_open).sum(axis=0)
-        self.due: Ints = tables.due[tables.order_of]
-        self.dated = bool((self.due != NEVER).any())
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether work waits for nothing but other work, and for lags that are always as long."""
+        tables, tasks = self.tables, self.tasks
+        lags_vary = tasks["wall_lag"].any() and not tables.calendars.nonstop
+        pinned = (tasks["deadline"] != NEVER).any()
+        return bool(tasks["plain"].all() and not (tables.prepares or lags_vary or pinned))
 
     @cached_property
     def least_tardiness(self) -> float:
-        """What even a shop with a machine for every batch, and no closed hours, would have."""
-        tables = self.tables
-        finish = tables.fixed_finish.copy()
-        np.maximum.at(finish, tables.order_of, self.base.end[0] + self.work)
-        return float(tables.priority @ np.maximum(finish - tables.due, 0))
+        """What even a shop with a machine for every batch, and no set-ups or waits, would have."""
+        orders, firsts = self.tables.orders, self.tasks[self.firsts]
+        ends = firsts["ready"] + np.add.reduceat(self.tasks["quickest"], self.firsts)
+        finish = orders["wall_fixed_end"].copy()
+        np.maximum.at(finish, firsts["order"], self.layout.wall_ends(ends))
+        return float(orders["priority"] @ np.maximum(finish - orders["wall_due"], 0))
+
+    def by_urgency(self, ops: Ints) -> Indices:
+        """Operations by their orders' due dates, the weightier first."""
+        orders = self.tables.orders[self.tasks["order"][ops]]
+        return np.asarray(ops[np.lexsort((-orders["priority"], orders["due"]))], np.uint32)
+
+    def dispatcher(self) -> Dispatcher:
+        return new_dispatcher(self.tables, self._due, self._bulk, int(self.typical_duration))
 
     @cached_property
-    def alike(self) -> np.ndarray:
-        """For each stage, whether every batch takes the same time on all its machines."""
-        firsts = self.tables.first_machine[:-1].astype(int)
-        least = np.minimum.reduceat(self.tables.duration, firsts, axis=1)
-        return np.asarray(
-            (least == np.maximum.reduceat(self.tables.duration, firsts, axis=1)).all(0)
-        )
-
-    def by_urgency(self, chosen: np.ndarray) -> Indices:
-        """The chosen batches by due date, the weightier first."""
-        order = np.lexsort((-self.tables.priority[self.tables.order_of], self.due))
-        return np.asarray(order[chosen[order]], np.uint32)
+    def _bulk(self) -> Floats:
+        orders, firsts = self.tables.orders, self.tasks[self.firsts]
+        work = np.bincount(firsts["order"], firsts["remaining"], len(orders))
+        return np.asarray(work * orders["priority"].min() / np.maximum(orders["priority"], 1e-9))
 
     @cached_property
-    def unplaced(self) -> np.ndarray:
-        """For each batch, whether `base` lacks any of its operations."""
-        return np.asarray((self.tables.is_open & (self.base.start < 0)).any(axis=0))
-
-    def late_in(self, timetable: Timetable) -> np.ndarray:
-        """For each batch, whether it ends after its due date."""
-        finish = np.take_along_axis(timetable.end, self.tables.came_from[-1:].astype(int), axis=0)
-        return np.asarray(finish[0] > self.due)
-
-    def order_in(self, timetable: Timetable) -> Indices:
-        """Batches by their first start, those that have none last."""
-        starts = np.where(self.tables.is_open & (timetable.start >= 0), timetable.start, NEVER)
-        return np.argsort(starts.min(axis=0), kind="stable").astype(np.uint32)
+    def _due(self) -> Floats:
+        """Undated orders come after the others, by priority. Work before a pin is due by that."""
+        orders, tasks = self.tables.orders, self.tasks
+        is_dated = orders["due"] != NEVER
+        last = orders["due"][is_dated].max(initial=0) + 2 * self.dated * tasks["remaining"].max()
+        _, level = np.unique(-orders["priority"][~is_dated], return_inverse=True)
+        due = orders["due"].astype(float)
+        due[~is_dated] = last + level * 4.0 * tasks["remaining"].max()
+        own: Floats = due[tasks["order"]]
+        for op in np.flatnonzero(tasks["deadline"] != NEVER):
+            first = self.firsts[np.searchsorted(self.firsts, op, side="right") - 1]
+            ahead = tasks["deadline"][op] - tasks["remaining"][first] - 8 * self.typical_duration
+            own[first : op + 1] = np.minimum(own[first : op + 1], ahead)
+        return own

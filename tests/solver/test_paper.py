@@ -4,7 +4,7 @@ import pytest
 from benchmarks.instances import paper_case, with_solver
 from shopwolf.solver.checker import violations
 from shopwolf.solver.kernels.archive import CHAMPION, timetable_in
-from shopwolf.solver.kernels.paper_pack import ALPHA, ARCHIVED
+from shopwolf.solver.kernels.paper.pack import ALPHA, ARCHIVED
 from shopwolf.solver.layout import Layout
 from shopwolf.solver.model import Budget
 from shopwolf.solver.pace import Pace

@@ -7,12 +7,12 @@ import numpy as np
 
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import new_archive
-from shopwolf.solver.kernels.paper_assess import assess
-from shopwolf.solver.kernels.paper_decoder import new_decoder
-from shopwolf.solver.kernels.paper_genes import new_genome
-from shopwolf.solver.kernels.paper_neighbours import new_vns
-from shopwolf.solver.kernels.paper_pack import new_pack, scatter
-from shopwolf.solver.kernels.paper_variation import new_splice
+from shopwolf.solver.kernels.paper.assess import assess
+from shopwolf.solver.kernels.paper.decoder import new_decoder
+from shopwolf.solver.kernels.paper.genes import new_genome
+from shopwolf.solver.kernels.paper.neighbours import new_vns
+from shopwolf.solver.kernels.paper.pack import new_pack, scatter
+from shopwolf.solver.kernels.paper.variation import new_splice
 from shopwolf.solver.kernels.rng import new_rng
 from shopwolf.solver.layout import Layout
 from tests.support.random_shops import random_problem

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from shopwolf.solver.checker import violations
-from shopwolf.solver.kernels.paper_neighbours import step_aside
-from shopwolf.solver.kernels.paper_pack import FIRST_CHILD
-from shopwolf.solver.kernels.paper_variation import cross, follow, redraw_machines, swap_genes
+from shopwolf.solver.kernels.paper.neighbours import step_aside
+from shopwolf.solver.kernels.paper.pack import FIRST_CHILD
+from shopwolf.solver.kernels.paper.variation import cross, follow, redraw_machines, swap_genes
 from shopwolf.solver.layout import Layout
 from shopwolf.solver.model import Order, Problem
 from tests.support.shops import MONDAY, make_shop

@@ -2,7 +2,7 @@ from collections import Counter
 
 import numpy as np
 
-from shopwolf.solver.kernels.paper_selection import draw_leader, new_ranking, select
+from shopwolf.solver.kernels.paper.selection import draw_leader, new_ranking, select
 from shopwolf.solver.kernels.rng import new_rng
 from tests.support.wolves import from_python
 

@@ -1,0 +1,1 @@
+"""The published IMOGWO: its encoding, decoder, operators and selection."""

@@ -1,0 +1,1 @@
+"""Between a problem's names and instants and the kernels' numbers."""
