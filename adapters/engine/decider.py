@@ -88,17 +88,15 @@ class Decider:
         began, move = monotonic(), partial(change_shop, self.committer.snapshot.state, shop)
         self.committer.commit(self.work_out(move, shop), (), began)
 
-    def skip_lost_revisions(self) -> None:
+    def skip_lost_revisions(self, published: int = 0) -> None:
         """After a restore, go on beyond the numbers that were given since the backup."""
-        if self._copied is not None:
-            state, now = self.committer.snapshot.state, self._ratchet.now()
-            self.renumber(backups.first_free_revision(state, self._copied, now))
-            self._copied = None
-
-    def renumber(self, revision: int) -> None:
-        began, state = monotonic(), self.committer.snapshot.state
-        step = Decided(backups.renumbered(state, revision, self._ratchet.now()))
+        began, state, now = monotonic(), self.committer.snapshot.state, self._ratchet.now()
+        if self._copied is None and not 0 < state.revision < published:
+            return
+        revision = backups.first_free_revision(state, self._copied, published, now)
+        step = Decided(backups.renumbered(state, revision, now))
         self.committer.commit(self.committer.encode(step, {"revision": revision}), (), began)
+        self._copied = None
         log.warning("the journal was restored; revisions skip", last=state.revision, to=revision)
 
     def work_out(

@@ -129,10 +129,14 @@ class Engine:
         return self._committer.snapshot
 
     def receive(
-        self, payload: bytes, address: str | None, attributes: Attributes = NO_ATTRIBUTES
+        self,
+        payload: bytes,
+        address: str | None,
+        attributes: Attributes = NO_ATTRIBUTES,
+        over_http: bool = False,
     ) -> list[Receipt]:
         """Answer a message once it is on disk. After a `JournalError` it must not be acked."""
-        return self.receive_all([(payload, address, attributes)])
+        return self.receive_all([Incoming(payload, address, attributes, over_http)])
 
     def receive_all(self, messages: Iterable[Message]) -> list[Receipt]:
         """The same for several messages in one commit, so that a burst shares the disk's wait."""
@@ -174,6 +178,11 @@ class Engine:
         """Make it known that the daemon does not run on the shop file that is on disk."""
         self.shop_refusal = ShopRefusal(self.now(), tuple(problems))
         self._audience.on_shop_refused(problems)
+
+    def pass_revision(self, published: int) -> None:
+        """Before `start`: the broker retains this revision. If it is ahead, this is an old copy."""
+        with self._decider.turn:
+            self._decider.skip_lost_revisions(published)
 
     def catch_up(self) -> None:
         """Queue the current plan now, if reports have left the published one behind."""

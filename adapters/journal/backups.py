@@ -48,13 +48,17 @@ def _copy(source: sqlite3.Connection, part: Path, began: float, out: Path) -> No
         raise JournalError(f"{out}: the backup failed: {error}") from error
 
 
-def first_free_revision(state: State, copied: float, now: int) -> int:
+def first_free_revision(state: State, copied: float | None, published: int, now: int) -> int:
     """A number beyond all that were given since the backup, by its own daemon or a restored one.
 
-    `copied` is the backup's real time, or 0 if another tool made it. `now` is shop time.
+    copied:    the backup's real time; 0 if another tool made it, None for a copied folder.
+    published: the revision that the broker retains, or 0.
     """
-    seconds = time.time() - copied if copied else now - (state.time or now)
-    return state.revision + _LEAST_GAP + ceil(max(0, seconds) * _REVISIONS_A_SECOND)
+    seconds = 0.0
+    if copied is not None:
+        seconds = time.time() - copied if copied else now - (state.time or now)
+    estimate = state.revision + ceil(max(0, seconds) * _REVISIONS_A_SECOND)
+    return max(estimate, published) + _LEAST_GAP
 
 
 def renumbered(state: State, revision: int, now: int) -> State:

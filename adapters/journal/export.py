@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from shopwolf.adapters.journal import states
 from shopwolf.adapters.journal.encoding import encode, unpack
 from shopwolf.adapters.journal.opening import reading
 from shopwolf.adapters.journal.records import Head, stored_shop
@@ -35,7 +36,7 @@ def _lines(connection: sqlite3.Connection) -> Iterator[Line]:
     *position, state = connection.execute(
         "SELECT step, time, shop, last_event, state FROM states ORDER BY step LIMIT 1"
     ).fetchone()
-    before = Head(*position)
+    before, upgraded = Head(*position), states.upgraded_at(connection)
     shop = stored_shop(connection, before.shop)
     yield {
         "type": START,
@@ -55,6 +56,10 @@ def _lines(connection: sqlite3.Connection) -> Iterator[Line]:
             shop = stored_shop(connection, head.shop)
             record |= {"type": SHOP, "shop": shop}
         yield record | json.loads(how or "{}")
+        if head.step == upgraded:
+            query = "SELECT state FROM states WHERE step = ?"
+            (state,) = connection.execute(query, (upgraded,)).fetchone()
+            yield {"type": STEP, "time": record["time"], "state": unpack(state)}
         before = head
     yield from _events(connection, before.last_event, _NO_END, shop)
 

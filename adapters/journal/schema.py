@@ -72,6 +72,9 @@ ALTER TABLE steps RENAME COLUMN search TO record;
 -- The amounts of work in format 1 are those of another search, and would mislead a replay.
 UPDATE steps SET record = json_remove(record, '$.work') WHERE record IS NOT NULL;
 
+-- The last step of format 1. Its state is kept, so that what follows it replays exactly.
+INSERT INTO latest SELECT 'upgraded', step FROM states WHERE step > 0 ORDER BY step DESC LIMIT 1;
+
 -- How each step since the newest row of `states` changed the state.
 CREATE TABLE deltas (step INTEGER PRIMARY KEY, delta BLOB NOT NULL);
 

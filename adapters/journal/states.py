@@ -36,6 +36,12 @@ def load(connection: sqlite3.Connection) -> State:
     return storage.load(dump, stored_shop(connection, newest.shop))
 
 
+def upgraded_at(connection: sqlite3.Connection) -> int | None:
+    """The last step that a release of format 1 took."""
+    row = connection.execute("SELECT value FROM latest WHERE name = 'upgraded'").fetchone()
+    return None if row is None else int(row[0])
+
+
 def whole(state: State) -> StoredState:
     return StoredState(True, pack(encode(storage.dump(state))))
 
@@ -57,13 +63,13 @@ def is_whole_due(connection: sqlite3.Connection, time: int, retention: float) ->
 
 
 def add(connection: sqlite3.Connection, new: Head, state: StoredState, retention: float) -> None:
-    """A whole state replaces the last, unless that is the oldest or the last of its period."""
+    """A whole state replaces the last, unless an export may need that one."""
     if not state.whole:
         connection.execute("INSERT INTO deltas VALUES (?, ?)", (new.step, state.packed))
         return
     newest = connection.execute("SELECT step, time FROM states ORDER BY step DESC LIMIT 2")
     (step, then), *older = newest.fetchall()
-    if older and not _are_apart(then, new.time, retention):
+    if older and step != upgraded_at(connection) and not _are_apart(then, new.time, retention):
         connection.execute("DELETE FROM states WHERE step = ?", (step,))
     connection.execute("DELETE FROM deltas")
     connection.execute("INSERT INTO states VALUES (?, ?, ?, ?, ?)", (*new, state.packed))

@@ -7,7 +7,6 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from shopwolf.adapters.engine.engine import Engine
-from shopwolf.adapters.engine.reception import Incoming
 from shopwolf.adapters.inputs import addresses, binary_mode
 from shopwolf.adapters.web.access import Access
 from shopwolf.adapters.web.api import flag, json_response, read_body
@@ -62,8 +61,7 @@ class Events:
     async def _receive(self, request: Request, address: str | None) -> Response:
         attributes = binary_mode.from_headers(request.headers.items())
         body = await read_body(request, expected=None if attributes else "JSON")
-        message = Incoming(body, address, attributes, over_http=True)
-        receipts = await run_in_threadpool(self._engine.receive_all, [message])
+        receipts = await run_in_threadpool(self._engine.receive, body, address, attributes, True)
         if len(body) > MESSAGE_BYTES:
             return json_response(receipts, 413)
         refused = {receipt["status"] for receipt in receipts} == {"rejected"}
