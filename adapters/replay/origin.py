@@ -14,10 +14,14 @@ from shopwolf.daemon.state.state import State
 
 def starting_state(start: Record, threads: int) -> State:
     assert start.shop is not None
+    return state_in(start, on_threads(start.shop, threads))
+
+
+def state_in(record: Record, shop: Shop) -> State:
     try:
-        return storage.load(start.fields["state"], on_threads(start.shop, threads))
+        return storage.load(record.fields["state"], shop)
     except (AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(f"line {start.line}: the starting state cannot be read") from error
+        raise InputError(f"line {record.line}: the state in it cannot be read") from error
 
 
 def can_repeat(log: Log, shop: Shop, insisted: Collection[str], warn: Warn) -> bool:

@@ -133,6 +133,8 @@ class Replay:
             return lambda _: loop.apply(lambda state: change_shop(state, shop, time, search))
         if record.fields.get("quiet"):
             return lambda _: loop.apply(lambda state: improve(state, time, search))
+        if "state" in record.fields:
+            return lambda _: loop.apply(lambda state: Decided(origin.state_in(record, state.shop)))
         if "revision" in record.fields:
             return lambda _: loop.apply(partial(_restored, record))
         if "draft" in record.fields:
