@@ -83,7 +83,7 @@ def _fitted(state: State, plan: Shown) -> State:
         return placing.checked(state, problem, operations)
     except placing.InfeasiblePlanError:
         gappy = replace(problem, planned=operations[len(problem.started) :])
-        operations = modes.partial(gappy, (), placing.seed_of(state)).operations
+        operations = modes.fit_in(gappy, (), placing.seed_of(state))
     try:
         return placing.checked(state, problem, operations)
     except placing.InfeasiblePlanError as error:

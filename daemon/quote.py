@@ -14,6 +14,7 @@ from shopwolf.daemon.messages.documents import Mode, Promise, Quote
 from shopwolf.daemon.messages.events import OrderInserted, Rejection
 from shopwolf.daemon.messages.parsing import read_event
 from shopwolf.daemon.policy import actions, placing
+from shopwolf.daemon.policy.repair import Repair
 from shopwolf.daemon.policy.situation import Situation
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import modes
@@ -78,7 +79,7 @@ def _insertion(state: State, request: object) -> tuple[OrderInserted, bool]:
 
 
 def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, State]:
-    base, name = apply(before, []).state, event.order
+    base, name = Repair(before, apply(before, [])).state, event.order
     if base.waiting:
         base = placing.place(base, [order.id for order in base.waiting], before.operations)
     facts = apply(base, [event])

@@ -48,7 +48,7 @@ def _stamp_in(zone: ZoneInfo) -> Stamp:
 def plan_document(state: State) -> PlanDocument:
     """The plan as of its revision, however much time has passed since."""
     stamp = _stamp(state)
-    summary, cycle = state.summary, state.cycle
+    summary, cycle, reader = state.summary, state.cycle, forecasts.Reader(state)
     document = PlanDocument(
         schema=PLAN_SCHEMA,
         shop=state.shop.name,
@@ -57,7 +57,7 @@ def plan_document(state: State) -> PlanDocument:
         mode=state.mode,
         cycle=CycleDocument(start=stamp(cycle.start), end=stamp(cycle.end)) if cycle else None,
         objectives=_objectives(summary.objectives, figures.bound(state)),
-        orders=[_order(state, order, stamp) for order in state.orders.values()],
+        orders=[_order(state, order, stamp, reader) for order in state.orders.values()],
         operations=[_operation(state, operation, stamp) for operation in state.operations],
         outages=[
             OutageDocument(machine=machine, start=stamp(start), end=stamp(end) if end else None)
@@ -88,7 +88,9 @@ def _objectives(objectives: Objectives, bound: int) -> ObjectivesDocument:
     )
 
 
-def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
+def _order(
+    state: State, order: OrderRecord, stamp: Stamp, reader: forecasts.Reader
+) -> OrderDocument:
     finish = state.finish(order.id)
     document = OrderDocument(
         order=order.id,
@@ -101,7 +103,7 @@ def _order(state: State, order: OrderRecord, stamp: Stamp) -> OrderDocument:
         priority=order.priority,
         short=order.short,
     )
-    document.update(forecasts.fields(state, order.id))
+    document.update(reader.fields(order.id))
     if order.label is not None:
         document["label"] = order.label
     if order.customer is not None:

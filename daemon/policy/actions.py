@@ -83,7 +83,7 @@ def partial(situation: Situation, search: Search) -> Outcome:
     """Place the disturbed and waiting orders around the rest; if that will not do, everything."""
     names = situation.to_place
     try:
-        state = place(situation.start, names, situation.repair.passed)
+        state = place(situation.repair.state, names, situation.repair.passed)
     except Exception as error:
         return after_failure(complete(situation, search), error)
     calm = Outcome(state, "partial", placed=tuple(names))
@@ -116,7 +116,9 @@ def reconsider(situation: Situation, search: Search) -> Outcome:
 def with_least_change(situation: Situation) -> Outcome:
     if names := situation.to_place:
         return Outcome(
-            place(situation.start, names, situation.repair.passed), "partial", placed=tuple(names)
+            place(situation.repair.state, names, situation.repair.passed),
+            "partial",
+            placed=tuple(names),
         )
     situation.repair.check(situation.repair.state)
     return Outcome(situation.repair.state, situation.repair.mode)

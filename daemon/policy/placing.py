@@ -23,15 +23,15 @@ def to_search(state: State, statuses: Collection[str] = ("placed", "waiting")) -
 
 
 def place(state: State, names: Collection[str], passed: Passed = ()) -> State:
-    """The state with these orders, and all that wait, placed into idle time."""
+    """A repaired state with these orders, and all that wait, placed into idle time."""
     problem = to_search(state)
-    return adopt(state, problem, modes.partial(problem, names, seed_of(state)).operations, passed)
+    return adopt(state, problem, modes.fit_in(problem, names, seed_of(state)), passed)
 
 
 def place_again(state: State, names: Collection[str]) -> State:
     """A checked state with these orders moved into idle time. Those that wait go on waiting."""
     problem = to_search(state, ("placed",))
-    operations = modes.partial(problem, names, seed_of(state)).operations
+    operations = modes.fit_in(problem, names, seed_of(state))
     return checked(state, problem, operations, state.operations)
 
 
