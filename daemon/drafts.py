@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from shopwolf.config.times import HOUR, format_time
+from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import Decided, Past, Search, as_draft, at, conclude, decide
+from shopwolf.daemon.explain.wording import moment
 from shopwolf.daemon.facts.applying import apply
 from shopwolf.daemon.messages.events import Event, PlanRequested
 from shopwolf.daemon.policy import actions, placing
@@ -107,5 +108,5 @@ def _refuse_delays(live: State, state: State, finishes: Mapping[str, int | None]
         if promised is None and state.lateness(name):
             promised = live.finish(name)
         if finish is not None and promised is not None and finish > promised + TOLERANCE:
-            new, old = (format_time(time, state.shop.zone) for time in (finish, promised))
+            new, old = (moment(state, time) for time in (finish, promised))
             raise StaleDraftError(f"order {name} would end at {new}, and not at {old}")

@@ -16,6 +16,10 @@ def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
     remark = _REMARKS[outcome.remark] if outcome.remark else None
     reasons = ", ".join(filter(None, (cause, remark))).removeprefix("and ").removeprefix("but ")
     effect = _effect(situation, outcome)
+    if outcome.proposed:
+        effect = f"a complete plan waits for approval. Meanwhile {effect}"
+    elif rule == "always" and outcome.mode != "complete":
+        reasons = "planning anew would change nothing"
     decided = f"{reasons}, so {effect}" if reasons else effect
     if not decided.startswith(_NAME):
         decided = decided[0].upper() + decided[1:]
@@ -33,7 +37,7 @@ def _degree(situation: Situation, relation: str) -> str:
 
 
 def _endangered(situation: Situation, _: Outcome) -> str:
-    risk = f"{_NAME}{listed(situation.endangered)} would be late or close to it if nothing changed"
+    risk = f"{_NAME}{listed(situation.endangered)} could be late if nothing changed"
     return risk if situation.s is None else f"{_degree(situation, 'within')}, but {risk}"
 
 
@@ -113,8 +117,8 @@ def _effect(situation: Situation, outcome: Outcome) -> str:
         renewed = outcome.state.cycle != situation.before.cycle
         return f"all open work is planned anew{' in a new cycle' if renewed else ''}"
     if outcome.mode == "partial":
-        rest = "shifts only as it must" if situation.repair.is_needed else "stays"
-        return f"idle time takes {listed(outcome.placed)} and the rest {rest}"
+        rest = "The rest shifts as it must" if situation.repair.is_needed else "The rest stays"
+        return f"{_NAME}{saying(outcome.placed, 'goes', 'go')} into idle time. {rest}"
     return _shifts(situation.before, outcome.state)
 
 
@@ -143,5 +147,3 @@ def _besides(situation: Situation, outcome: Outcome) -> Iterator[str]:
         when = moment(state, op.start)
         yield f"The pin of {op.order} on {op.machine} is pushed to {when}{others}"
     yield from situation.facts.remarks
-    if outcome.proposed:
-        yield "A complete plan that does better waits for approval"

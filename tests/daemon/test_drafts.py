@@ -80,7 +80,7 @@ def test_a_commit_is_fitted_to_a_small_delay_and_refused_after_a_large_one():
     shop.send(4.5, finished("a", "mill"))
     small = shop.state
     shop.send(5, down("M", 7))
-    with pytest.raises(drafts.StaleDraftError, match="order b would end at 2026-03-02T10:30"):
+    with pytest.raises(drafts.StaleDraftError, match="order b would end at Mon 2 Mar 10:30"):
         commit(shop, 5, events, draft)
     shop.state = small
     commit(shop, 5, events, draft)
