@@ -73,7 +73,7 @@ class _Step:
         self._notes += noting.notes_of(before, handled, applied, findings)
         named = {event.order for event in applied if hasattr(event, "order")}
         state = blocking.with_blocked_orders(blocking.without_void_work(handled.state, named))
-        self._state = pins.loosened(state, findings.remarks)
+        self._state = pins.honoured(state, findings)
         self._reported |= handled.reported
         self._departed |= bool(handled.moved)
 
@@ -84,7 +84,7 @@ class _Step:
         except RefusalError as refusal:
             findings.refusals.append((event, refusal))
             return
-        self._state = pins.loosened(blocking.with_blocked_orders(done.state), findings.remarks)
+        self._state = pins.honoured(blocking.with_blocked_orders(done.state), findings)
         self._notes += done.notes
         marks = before.marks.items() ^ done.state.marks.items()
         self._reported |= {key for key, _ in marks}

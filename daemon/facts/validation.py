@@ -22,10 +22,15 @@ from shopwolf.daemon.messages.receipts import RefusalError
 
 _END_OF_TIME = datetime(limits.LATEST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()
 _CLOCK_TOLERANCE = 5 * MINUTE
+_RETRACT = (
+    "to bring it back, send event.retracted for its {} by id within "
+    f"{limits.RETRACTION_DAYS} days, or else insert it under a new name"
+)
 _ADVICE = {
-    "cancelled": "to bring it back, send event.retracted for its cancellation",
-    "completed": "to bring it back, send event.retracted for its completion",
-    "finished": "if it is not, report its progress, or send event.retracted for the wrong report",
+    "cancelled": _RETRACT.format("cancellation"),
+    "completed": _RETRACT.format("completion"),
+    "finished": "if a wrong report ended it, send event.retracted for that; if only the clock did, "
+    "report its progress; a new order needs a new name",
 }
 
 
@@ -189,8 +194,7 @@ def order_exists(order: str, status: str = "open") -> RefusalError:
         return RefusalError(
             "order_exists", f"order: {order!r} exists; send order.changed to alter it"
         )
-    advice = f"give a new order another name; {_ADVICE[status]}"
-    return RefusalError("order_exists", f"order: {order!r} exists and is {status}: {advice}")
+    return RefusalError("order_exists", f"order: {order!r} is {status}; {_ADVICE[status]}")
 
 
 def order_closed(order: str, how: str) -> RefusalError:

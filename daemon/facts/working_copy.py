@@ -120,6 +120,15 @@ class WorkingCopy:
     def started_in(self, order: str, batch: int) -> list[Operation]:
         return [op for op in self.of_batch(order, batch) if self.has_started(op)]
 
+    def is_open(self, key: Key) -> bool:
+        """Whether an operation is to be planned: its order is, and the batch has it ahead."""
+        name, batch, step = key
+        order, route = self.orders[name], self.route(name)
+        if order.status not in ("placed", "waiting") or not any(order.batches[batch - 1 : batch]):
+            return False
+        passed = [route.position[op.step] + 1 for op in self.started_in(name, batch)]
+        return route.position[step] >= max([order.first_step(batch, route), *passed])
+
     def when(self, instant: int) -> str:
         """An instant for a sentence."""
         return format_time(instant, self.shop.zone)[:16].replace("T", " ")

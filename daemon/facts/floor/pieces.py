@@ -177,6 +177,11 @@ def not_yet_made(copy: WorkingCopy, order: OrderRecord, batch: int) -> int:
     )
 
 
+def seconds_for(copy: WorkingCopy, order: str, batch: int, pieces: int) -> float:
+    """What so many pieces take at a batch's running operation."""
+    return pieces * _piece_seconds(copy, copy.started_in(order, batch)[-1])
+
+
 def cut(copy: WorkingCopy, order: str, batch: int, pieces: int) -> None:
     """A running batch has lost pieces to a lower quantity. Its earlier steps did make them."""
     *earlier, running = copy.started_in(order, batch)

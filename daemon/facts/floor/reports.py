@@ -30,6 +30,9 @@ def start(copy: WorkingCopy, report: OperationStarted) -> None:
             f"{named(operation.key)} counts as finished since {copy.when(operation.end)}, by "
             "another report; if that one is wrong, send event.retracted for it",
         )
+        if _has_moved_on(copy, operation, began):
+            copy.findings.ignore(report, f"{named(operation.key)} is past this step")
+            return
     elif mark.start_reported:
         moved = f"had started on {operation.machine}, and starts again on {machine}"
         copy.findings.warn(report, f"{named(operation.key)} {moved}")
@@ -43,6 +46,14 @@ def start(copy: WorkingCopy, report: OperationStarted) -> None:
     operation = retimed(operation, began, end, machine)
     copy.put(operation, mark._replace(begun=True, start_reported=True))
     _conclude(copy, operation)
+
+
+def _has_moved_on(copy: WorkingCopy, operation: Operation, time: int) -> bool:
+    """Whether a report has the batch at a later step before `time`."""
+    batch = copy.of_batch(*operation[:2])
+    return any(
+        op.start < time and copy.mark(op).begun for op in batch[batch.index(operation) + 1 :]
+    )
 
 
 def progress(copy: WorkingCopy, report: OperationProgressed) -> None:
@@ -94,8 +105,7 @@ def _progress(
         return
     was_done, mark = mark.done, pieces.count(copy, operation, report, finished=False)
     mark = mark._replace(begun=True, counted=time)
-    following = copy.of_batch(*operation[:2])
-    if was_done and any(copy.mark(op).begun for op in following[following.index(operation) + 1 :]):
+    if was_done and _has_moved_on(copy, operation, copy.now + 1):
         copy.put(operation, mark)
         return
     there = operation._replace(machine=machine)

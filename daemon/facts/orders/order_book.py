@@ -1,5 +1,6 @@
 """Order events, applied to the order book. Each is refused before it changes anything."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 from shopwolf.config.shop import Shop
@@ -79,7 +80,7 @@ class OrderBook:
             priority=event.priority or old.priority,
         )
         if order != old:
-            self._replan(old, order, event.level)
+            self._replan(old, order, cuts, event.level)
         for batch, lost in cuts.items():
             pieces.cut(self.copy, old.id, batch, lost)
         order = self.copy.orders[old.id]
@@ -93,7 +94,9 @@ class OrderBook:
         if self.copy.orders[old.id] == old:
             self.copy.findings.ignore(event, f"order {old.id!r} already has these values")
 
-    def _replan(self, old: OrderRecord, order: OrderRecord, level: Level | None) -> None:
+    def _replan(
+        self, old: OrderRecord, order: OrderRecord, cuts: Mapping[int, int], level: Level | None
+    ) -> None:
         for op in self._state.plan.by_order.get(order.id, ()):
             # A later release holds back only the batches that have not started.
             if op.start < (order.release or 0) and self.copy.has_started(op):
@@ -104,7 +107,9 @@ class OrderBook:
         if order.quantity > old.quantity:
             found.append(self._as_insertion(order))
         if order.quantity < old.quantity:
-            found.append(self._as_cancellation(old))
+            lower = self._as_cancellation(old)
+            saved = (pieces.seconds_for(self.copy, old.id, *cut) for cut in cuts.items())
+            found.append(lower._replace(work=lower.work + sum(saved)))
         self._enter(order, found, level)
         if (last := len(old.batches)) <= len(order.batches) and order.batches[
             last - 1

@@ -1,8 +1,7 @@
 """Pins: a planner's word on where and when an operation runs."""
 
-from dataclasses import replace
-
 from shopwolf.daemon.facts import validation
+from shopwolf.daemon.facts.findings import Findings
 from shopwolf.daemon.facts.floor.naming import operation_at
 from shopwolf.daemon.facts.orders.order_book import OrderBook
 from shopwolf.daemon.facts.working_copy import WorkingCopy, named, retimed
@@ -128,16 +127,24 @@ def enforce(copy: WorkingCopy, key: Key) -> None:
     copy.put(operation._replace(end=end, changeover_start=None))
 
 
-def loosened(state: State, remarks: list[str]) -> State:
-    """An operation that has lost its place in the plan keeps its machine, but not its start."""
-    loose = {
-        key: Pin(one.machine)
+def honoured(state: State, findings: Findings) -> State:
+    """Pinned work that comes back into the plan returns to its start, unless that has gone."""
+    missing = [
+        key
         for key, one in state.pins.items()
         if one.start is not None and key not in state.plan.by_key
-    }
-    for name in dict.fromkeys(key[0] for key in loose):
-        if not state.orders[name].is_closed:
-            remarks.append(
-                f"Pinned work of order {name} left the plan, so only its machine is kept."
+        if state.orders[key[0]].status == "waiting"
+    ]
+    if not missing:
+        return state
+    copy = WorkingCopy(state, findings)
+    for key in filter(copy.is_open, missing):
+        machine, start = copy.pins[key]
+        if (start or 0) >= copy.now and copy.lost_since(machine) is None:
+            enforce(copy, key)
+        else:
+            copy.pins[key] = Pin(machine)
+            findings.remarks.append(
+                f"The pin of {named(key)} has lost its start, and keeps its machine."
             )
-    return replace(state, pins={**state.pins, **loose}) if loose else state
+    return copy.close()

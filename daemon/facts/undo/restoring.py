@@ -28,7 +28,7 @@ def restored(
         names |= _put_back(copy, change)
     for key, pin in state.pins.items():
         is_new = key[0] in names and pin != before.pins.get(key)
-        if is_new and _can_move(copy, key) and (pin.start or copy.now) >= copy.now:
+        if is_new and copy.is_open(key) and (pin.start or copy.now) >= copy.now:
             pins.enforce(copy, key)
     state = _agreed(copy.close(), before, names, change, findings)
     return _with_statuses(blocking.without_void_work(state, names), names)
@@ -59,7 +59,7 @@ def _put_back(copy: WorkingCopy, change: PlanChange) -> set[str]:
             continue
         if by_clock and op.start < presumed:
             copy.put(op, marks.get(op.key))
-        elif _can_move(copy, op.key):
+        elif copy.is_open(op.key):
             # Starts a second apart keep the sequence; the repair works out the real ones.
             is_past = op.start < copy.now
             copy.put(retimed(op, turn, turn + op.end - op.start) if is_past else op)
@@ -81,15 +81,6 @@ def _fits(copy: WorkingCopy, operation: Operation) -> bool:
 
 def _is_pinned_in_time(copy: WorkingCopy, operation: Operation) -> bool:
     return operation.key in copy.pins and copy.pins[operation.key].start == operation.start
-
-
-def _can_move(copy: WorkingCopy, key: tuple[str, int, str]) -> bool:
-    """Whether an operation is open: its order is, and the batch has not reached its step."""
-    order, route = copy.orders[key[0]], copy.route(key[0])
-    if order.status not in ("placed", "waiting") or not any(order.batches[key[1] - 1 : key[1]]):
-        return False
-    reached = [route.position[op.step] + 1 for op in copy.started_in(*key[:2])]
-    return route.position[key[2]] >= max([order.first_step(key[1], route), *reached])
 
 
 def _agreed(

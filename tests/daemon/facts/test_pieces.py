@@ -148,7 +148,7 @@ def test_a_running_batch_can_be_cut_down_to_the_pieces_that_are_done():
     shop = making(100)
     shop.send(9, change("a", quantity=9))
     assert shop.answer == ("rejected", "already_started")
-    shop.send(9, change("a", quantity=40))
+    assert shop.send(9, change("a", quantity=40))["terms"][0]["work_hours"] == 6 + 10
     assert (shop.span("a", "cut"), quantities(shop)[1, "weld"]) == ((8, 12), 40)
     shop.send(10, progressed("a", "cut", 5))
     shop.send(10, change("a", quantity=6))

@@ -94,6 +94,14 @@ def test_a_pinned_start_holds_and_other_work_gives_way(shop, order, start):
     assert (shop.order(order)["state"], shop.failures) == ("planned", [])
 
 
+@pytest.mark.parametrize(("resumed", "start"), [(9, 30), (40, 41)])
+def test_a_pinned_start_outlasts_a_hold_unless_it_passes(shop, resumed, start):
+    shop.send(8.5, on_order("pinned", "c", stage="weld", start=when(30)))
+    shop.send(8.6, on_order("held", "c"))
+    shop.send(resumed, on_order("resumed", "c"))
+    assert (shop.span("c", "weld")[0], shop.failures) == (start, [])
+
+
 def test_only_facts_push_a_pin_and_the_decision_says_so(shop):
     shop.send(8.5, on_order("pinned", "b", stage="cut"))
     decision = shop.send(8.5, down("C1", until=10))

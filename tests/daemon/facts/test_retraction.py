@@ -191,3 +191,13 @@ def test_an_order_whose_product_has_gone_cannot_come_back():
     shop.change_shop(30, Shop.model_validate(fields | {"products": {"Q": fields["products"]["P"]}}))
     shop.send(31, retract("x"))
     assert shop.answer == ("rejected", "shop_changed")
+
+
+def test_a_real_start_that_a_wrong_scan_contradicts_counts_once_that_is_taken_back():
+    shop = three_orders(progress="reported")
+    shop.send(8.2, finished("c", "weld", id="scan"))
+    shop.send(8.5, started("c", "cut", machine="C1", id="real"))
+    assert "send event.retracted" in shop.warnings
+    assert shop.span("a", "cut") == (8, 9)
+    shop.send(8.6, retract("scan"))
+    assert (shop.span("a", "cut"), shop.span("c", "cut")) == ((8, 8.5), (8.5, 9.5))
