@@ -75,7 +75,7 @@ class _Step:
         state = blocking.with_blocked_orders(blocking.without_void_work(handled.state, named))
         self._state = pins.honoured(state, findings)
         self._reported |= handled.reported
-        self._departed |= bool(handled.moved)
+        self._departed |= bool(handled.moved) or self._state.operations is not state.operations
 
     def retract(self, event: EventRetracted) -> None:
         before, findings = self._state, self._findings
