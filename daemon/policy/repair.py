@@ -93,7 +93,8 @@ class Repair:
     def _moved(self) -> list[tuple[Operation, Operation]]:
         """The operations that the repair retimes: before it, and after."""
         planned = self._unrepaired.plan
-        return [(planned.by_key[op.key], op) for op in differences(planned, self.state.plan)[1]]
+        changed = differences(planned, self.state.plan)[1]
+        return [(planned.by_key[op.key], op) for op in changed if op.key in planned.by_key]
 
     @cached_property
     def time_gained(self) -> bool:
