@@ -4,7 +4,9 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from shopwolf.daemon.admission import expiry
 from shopwolf.daemon.admission.ledger import Ledger
+from shopwolf.daemon.admission.ledger_entries import sent_key
 from shopwolf.daemon.decide import Decided
 from shopwolf.daemon.facts.undo import history
 from shopwolf.daemon.facts.undo.history import Note
@@ -26,8 +28,7 @@ def write(step: Decided, ledger: Ledger) -> None:
     if step.before is None or step.notes is None:
         return
     notes, events, facts = step.notes
-    for note in notes:
-        _append(note, facts, ledger)
+    written = [_append(note, facts, ledger) for note in notes]
     for state in (step.before, facts):
         for name in state.orders.keys() - step.state.orders.keys():
             image = history.dump_image(history.image_of(state, name))
@@ -41,6 +42,9 @@ def write(step: Decided, ledger: Ledger) -> None:
     number = _write_plan_change(step, step.before, events, ledger)
     for key, its in subjects.items():
         ledger.put(history.subjects_key(key), json.dumps([number, its, len(events) == 1]))
+        written += [history.subjects_key(key), sent_key(key)]
+    if written:
+        expiry.schedule(written, ledger, facts.time)
 
 
 def retracted_insertions(step: Decided) -> list[str]:
@@ -52,12 +56,13 @@ def retracted_insertions(step: Decided) -> list[str]:
     return [name for name in names if name not in facts.orders]
 
 
-def _append(note: Note, state: State, ledger: Ledger) -> None:
+def _append(note: Note, state: State, ledger: Ledger) -> str:
     count = int(ledger.get(history.notes_key(note.subject)) or 0) + 1
     targets = [target_key(event) for event, _ in note.events if isinstance(event, EventRetracted)]
     row = [note.causes, targets, history.dump_note(note, state.shop)]
     ledger.put(_note_key(note.subject, count), json.dumps(row))
     ledger.put(history.notes_key(note.subject), str(count))
+    return _note_key(note.subject, count)
 
 
 def _note_key(subject: str, number: int) -> str:

@@ -11,7 +11,6 @@ from shopwolf.daemon.admission.trial import Verdict
 from shopwolf.daemon.facts import validation
 from shopwolf.daemon.facts.floor.downtime import begins
 from shopwolf.daemon.facts.floor.naming import SAME_SCAN
-from shopwolf.daemon.facts.undo.retraction import unknown_event
 from shopwolf.daemon.messages.events import (
     Event,
     EventRetracted,
@@ -121,10 +120,13 @@ def _note_operations(
 ) -> str | None:
     if (known := recall(event.order, ledger, state)) is None:
         raise validation.unknown_order(event.order)
-    if verdict is not None and known.status != "open" and event.order not in state.orders:
-        if verdict.refusal is not None and verdict.refusal.reason == "unknown_order":
+    if verdict is not None and event.order not in state.orders:
+        is_unknown = verdict.refusal is not None and verdict.refusal.reason == "unknown_order"
+        if known.status == "open":
+            verdict = None if is_unknown else verdict
+        elif is_unknown:
             raise validation.order_left(event.order, known.status)
-        if verdict.idle:
+        elif verdict.idle:
             return verdict.idle
     if isinstance(event, OrderReworked) and event.id is None and _is_sent_twice(event, ledger):
         return "this rework was reported a moment ago"
@@ -156,15 +158,13 @@ def _overtaken(
 
 def _note_retraction(event: EventRetracted, ledger: Ledger, state: State, now: int) -> str | None:
     key, target = target_key(event), f"event {event.target!r}"
-    if (sent := ledger_entries.sent(key, ledger)) is None:
-        if ledger.get(key) is not None:
-            raise unknown_event(f"{target} was accepted before the journal kept what undoes it")
+    if ledger.get(key) is None:
         source = f"from {event.target_source!r}" if event.target_source else "without a source"
         raise RefusalError("unknown_event", f"target: no {target} {source} was accepted")
-    if sent.is_retracted:
+    if (sent := ledger_entries.sent(key, ledger)) and sent.is_retracted:
         return f"{target} is already retracted"
-    if now - sent.time > limits.RETRACTION_DAYS * DAY:
-        message = f"target: {target} is older than the limit of {limits.RETRACTION_DAYS} days"
-        raise RefusalError("too_old", message)
+    if sent is None or now - sent.time > limits.RETRACTION_DAYS * DAY:
+        age = f"the limit of {limits.RETRACTION_DAYS} days" if sent else "the journal's history"
+        raise RefusalError("too_old", f"target: {target} is older than {age}")
     ledger_entries.turn(key, ledger, state.shop)
     return None

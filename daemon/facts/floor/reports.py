@@ -21,7 +21,7 @@ def start(copy: WorkingCopy, report: OperationStarted) -> None:
     mark, machine = copy.mark(operation), report.machine or operation.machine
     began = min(report.time, copy.now)
     if mark.start_reported and (mark.done or machine == operation.machine):
-        differs = (began, machine) != (operation.start, operation.machine)
+        differs = abs(began - operation.start) >= naming.SAME_SCAN or machine != operation.machine
         _repeated(copy, report, operation, "started", operation.start, differs)
         return
     if mark.done and began > operation.end:
@@ -68,7 +68,11 @@ def finish(copy: WorkingCopy, report: OperationFinished) -> None:
     end = min(report.time, copy.now)
     if mark.end_reported:
         recounted = pieces.counted(operation, mark, report, finished=True) != mark
-        differs = recounted or (end, machine) != (operation.end, operation.machine)
+        differs = (
+            recounted
+            or abs(end - operation.end) >= naming.SAME_SCAN
+            or machine != operation.machine
+        )
         _repeated(copy, report, operation, "finished", operation.end, differs)
         return
     if rest := pieces.still_open(operation, pieces.counted(operation, mark, report, finished=True)):

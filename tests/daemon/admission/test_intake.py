@@ -17,6 +17,7 @@ from tests.daemon.driver import (
     expedite,
     finished,
     insert,
+    retract,
     up,
     when,
 )
@@ -175,3 +176,14 @@ def test_a_stated_order_with_an_id_can_be_sent_again_and_journalled(shop):
     dumped = [dump_event(event, shop.state.shop) for event in events]
     assert [event["type"] for event in dumped] == ["order.inserted", "order.changed"]
     assert read_events(dumped, shop.state.shop, None) == events
+
+
+def test_what_only_a_retraction_needs_leaves_the_ledger_after_a_month(shop):
+    entries = shop.ledger._entries
+    sizes = []
+    for day in range(1, 80):
+        shop.send(24 * day, down("C2", until=24 * day + 1, id=f"stop {day}"))
+        sizes.append(sum(not key.startswith(("event:", "plan-change:")) for key in entries))
+    assert sizes[10] < sizes[40] == sizes[-1]
+    shop.send(24 * 80, retract("stop 1"))
+    assert shop.answer == ("rejected", "too_old")
