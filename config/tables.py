@@ -14,7 +14,8 @@ OrderField = Literal[
 ]  # fmt: skip
 TimesField = Literal[
     "product", "step", "stage", "machine", "time", "unit", "per", "setup", "setup_unit", "fixed",
-    "wait", "wait_unit", "family", "pause", "uses", "setup_uses", "batch_size",
+    "wait", "wait_unit", "move", "operation", "work_center", "alternatives",
+    "family", "pause", "uses", "setup_uses", "batch_size",
 ]  # fmt: skip
 Status = Literal["open", "held", "done", "cancelled", "draft"]
 
@@ -64,6 +65,7 @@ class TableSettings(TableLayout):
 
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     decimal_mark: DecimalMark | None = None
+    ignore: tuple[str, ...] = ()
     orders: TableLayout = TableLayout()
     times: TableLayout = TableLayout()
     statuses: dict[Name, Status] = Field(default_factory=dict)

@@ -6,18 +6,23 @@ variable and a key are refused in the same words.
 
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from shopwolf.config.errors import InputError
 
 if TYPE_CHECKING:
+    from shopwolf.adapters.files.tables.source import Choices
     from shopwolf.config.shop import Shop
 
+Sample = Annotated[
+    Literal["gears", "sheet-metal"] | None,
+    Option("--sample", help="Which synthetic shop: a small one (the default), or a whole plant."),
+]
 ShopPath = Annotated[Path, Argument(metavar="SHOP", help="The shop file.")]
 Profile = Annotated[str | None, Option("--profile", metavar="NAME", help="tuned or paper.")]
 Goal = Annotated[str | None, Option("--goal", metavar="NAME", help="on-time, makespan or stable.")]
@@ -29,6 +34,34 @@ Effort = Annotated[
 TimeLimit = Annotated[
     str | None, Option("--time-limit", metavar="SECONDS", help="Budget in search time.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="FIELD=HEADER", help="The table's column for a field; repeatable."),
+]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The workbook's sheet.")]
+
+
+def table_choices(
+    columns: list[str] | None, sheet: str | None, fields: Collection[str]
+) -> "Choices":
+    """`--column` and `--sheet`, for a kind of table with these fields."""
+    from shopwolf.adapters.files.tables.source import Choices
+    from shopwolf.config.values import nearest
+
+    named: dict[str, str] = {}
+    ignored = []
+    for column in columns or ():
+        field, equals, header = (part.strip() for part in column.partition("="))
+        if not equals:
+            raise InputError(f"--column: {column!r} is not like FIELD=HEADER")
+        if field == "ignore":
+            ignored.append(header)
+        elif field not in fields:
+            hint = nearest(field, fields) or f"; the fields are {', '.join(fields)}"
+            raise InputError(f"--column: this table has no field {field!r}{hint}")
+        elif named.setdefault(field, header) != header:
+            raise InputError(f"--column: {field} is given twice")
+    return Choices(sheet, named, ignored)
 
 
 def solver_overrides(

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def command(
     shop: options.ShopPath,
-    orders: Annotated[Path, Argument(metavar="ORDERS", help="CSV, TSV, xlsx or JSON Lines.")],
+    orders: Annotated[Path, Argument(metavar="ORDERS", help="A table or JSON Lines.")],
     start: Annotated[
         str | None, Option(metavar="TIME", help="When the plan starts.  [default: now]")
     ] = None,
@@ -28,6 +28,8 @@ def command(
     ] = None,
     front: Annotated[Path | None, Option(metavar="FILE", help="Write the front as JSON.")] = None,
     gantt: Annotated[Path | None, Option(metavar="FILE", help="Write an SVG Gantt chart.")] = None,
+    column: options.Columns = None,
+    sheet: options.Sheet = None,
     profile: options.Profile = None,
     goal: options.Goal = None,
     seed: options.Seed = None,
@@ -40,6 +42,7 @@ def command(
     from shopwolf.adapters.files.shopfile import load_shop
     from shopwolf.adapters.plans.first_plan import admitted, first_plan
     from shopwolf.adapters.plans.summary import summarise
+    from shopwolf.config.tables import ORDER_FIELDS
     from shopwolf.daemon.explain.views import plan_document
 
     flags = options.solver_overrides(profile, goal, seed, threads, effort, time_limit)
@@ -47,7 +50,10 @@ def command(
     _check_endings(out, gantt)
     check_outputs([out, front, gantt], [orders, *shop_inputs(shop, shop_file)])
     now = _start_time(start, shop_file)
-    events = admitted(read_orders(orders, shop_file, now), shop_file.shop, now, str(orders))
+    messages = read_orders(
+        orders, shop_file, now, options.table_choices(column, sheet, ORDER_FIELDS)
+    )
+    events = admitted(messages, shop_file.shop, now, str(orders))
     options.warm_up(shop_file)
     with options.progress_bar("Searching") as report:
         state = first_plan(events, shop_file.shop, now, report, str(orders))

@@ -1,16 +1,18 @@
-"""Plans as JSON, CSV and xlsx. Ids and names stay text: none can become a formula."""
+"""Plans and their changes as JSON, CSV and xlsx. Ids stay text: none can become a formula."""
 
 import csv
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 
+from shopwolf.adapters.files.tables.source import log_warning
 from shopwolf.adapters.files.text import write_file
 from shopwolf.config.errors import InputError
-from shopwolf.daemon.messages.documents import PlanDocument
+from shopwolf.daemon.messages.documents import OrderChange, PlanDocument
 
 _OPERATIONS = (
     "order",
@@ -22,11 +24,24 @@ _OPERATIONS = (
     "start",
     "end",
     "changeover_start",
+    "step",
+    "setup_minutes",
+    "due",
+    "label",
+    "customer",
 )
-_ORDERS = ("order", "product", "quantity", "due", "finish", "late_hours", "state")
-_INSTANTS = frozenset({"start", "end", "changeover_start", "due", "finish"})
+_ORDERS = (
+    "order", "product", "quantity", "due", "finish", "late_hours", "state",
+    "label", "customer", "expected_finish", "safe_finish", "on_time_chance", "short",
+)  # fmt: skip
+_CHANGES = ("order", "due", "finish_before", "finish", "state")
+_INSTANTS = re.compile(r"(.*_)?(start|end|due|finish)(_before)?")
+# What a spreadsheet would change on opening a CSV file: 007, 1E5, 16 digits, or the date 3-4.
+_MISREAD = re.compile(r"0\d+|[\d.]+[eE][-+]?\d+|\d{12,}|\d+[.,]\d*0|\d{1,4}[-/]\d\d?([-/]\d+)?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _COLUMN_WIDTH = 20
+
+_Rows = Sequence[Mapping[str, Any]]
 
 
 def plan_json(plan: PlanDocument) -> bytes:
@@ -34,23 +49,22 @@ def plan_json(plan: PlanDocument) -> bytes:
 
 
 def plan_csv(plan: PlanDocument) -> bytes:
-    """A row for each operation. The byte-order mark makes Excel read it as UTF-8."""
-    text = StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_OPERATIONS)
-    writer.writerows([_defused(row[name]) for name in _OPERATIONS] for row in _operations(plan))
-    return text.getvalue().encode("utf-8-sig")
+    """A row for each operation."""
+    return _csv(_OPERATIONS, list(_operations(plan)))
 
 
 def plan_xlsx(plan: PlanDocument) -> bytes:
-    """A sheet of operations and one of orders, with date cells on the shop's clock."""
-    from openpyxl import Workbook
+    """A sheet of operations and one of orders."""
+    operations = list(_operations(plan))
+    return _xlsx(Operations=(_OPERATIONS, operations), Orders=(_ORDERS, plan["orders"]))
 
-    book, file = Workbook(write_only=True), BytesIO()
-    _fill(book.create_sheet("Operations"), _OPERATIONS, list(_operations(plan)))
-    _fill(book.create_sheet("Orders"), _ORDERS, plan["orders"])
-    book.save(file)
-    return file.getvalue()
+
+def changes_csv(changes: Sequence[OrderChange]) -> bytes:
+    return _csv(_CHANGES, changes)
+
+
+def changes_xlsx(changes: Sequence[OrderChange]) -> bytes:
+    return _xlsx(Changes=(_CHANGES, changes))
 
 
 def plan_format(path: Path) -> Callable[[PlanDocument], bytes]:
@@ -62,27 +76,58 @@ def plan_format(path: Path) -> Callable[[PlanDocument], bytes]:
 
 
 def write_plan(plan: PlanDocument, path: Path) -> None:
-    write_file(path, plan_format(path)(plan))
+    write_file(path, (write := plan_format(path))(plan))
+    ids = (name for order in plan["orders"] for name in (order["order"], order["product"]))
+    if write is plan_csv and (misread := next(filter(_MISREAD.fullmatch, ids), None)):
+        log_warning(
+            f"{path}: a spreadsheet would take the id {misread} for a number or a date; "
+            "write .xlsx to keep ids as text"
+        )
 
 
 def _operations(plan: PlanDocument) -> Iterator[dict[str, Any]]:
-    products = {order["order"]: order["product"] for order in plan["orders"]}
+    """Each with what its order says. Set-up and changeover count by the clock."""
+    orders = {order["order"]: order for order in plan["orders"]}
     for operation in plan["operations"]:
-        yield {**operation, "product": products[operation["order"]]}
+        start = operation["start"]
+        began = datetime.fromisoformat(operation["changeover_start"] or start)
+        minutes = round((datetime.fromisoformat(start) - began).total_seconds() / 60, 2)
+        more = {"step": operation.get("step", operation["stage"]), "setup_minutes": minutes}
+        yield {**orders[operation["order"]], **operation, **more}
+
+
+def _csv(names: Sequence[str], rows: _Rows) -> bytes:
+    """The byte-order mark makes Excel read it as UTF-8."""
+    text = StringIO()
+    writer = csv.writer(text)
+    writer.writerow(names)
+    writer.writerows([_defused(row.get(name)) for name in names] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _xlsx(**sheets: tuple[Sequence[str], _Rows]) -> bytes:
+    """Instants become date cells on the shop's clock."""
+    from openpyxl import Workbook
+
+    book, file = Workbook(write_only=True), BytesIO()
+    for title, (names, rows) in sheets.items():
+        _fill(book.create_sheet(title), names, rows)
+    book.save(file)
+    return file.getvalue()
 
 
 def _defused(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
 
 
-def _fill(sheet: Any, names: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+def _fill(sheet: Any, names: Sequence[str], rows: _Rows) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     def cell(name: str, value: object) -> Any:
         if not isinstance(value, str):
             return value
-        if name in _INSTANTS:
+        if _INSTANTS.fullmatch(name):
             return datetime.fromisoformat(value).replace(tzinfo=None)
         text = WriteOnlyCell(sheet, value)
         text.data_type, text.number_format = "s", "@"
@@ -94,4 +139,4 @@ def _fill(sheet: Any, names: Sequence[str], rows: Sequence[Mapping[str, Any]]) -
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(names))}{len(rows) + 1}"
     sheet.append(names)
     for row in rows:
-        sheet.append([cell(name, row[name]) for name in names])
+        sheet.append([cell(name, row.get(name)) for name in names])

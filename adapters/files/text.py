@@ -26,7 +26,7 @@ def read_text(path: Path) -> str:
 
 
 def as_text(
-    data: bytes, path: Path, names: Collection[str] = (), encoding: str | None = None
+    data: bytes, path: Path | str, names: Collection[str] = (), encoding: str | None = None
 ) -> str:
     """The text of a file that is already read. `names` that it may hold tell its code page."""
     text = decode_text(data, names, encoding)

@@ -35,6 +35,22 @@ FORMS = {
     "day first": CLEAN.replace("2026-03-25", "25/03/2026").replace("2026-03-04", "04/03/2026"),
     "time apart": CLEAN.replace("due", "due date,due time").replace(" 14", ",14"),
     "odoo name": CLEAN.replace("M001", "[M001] Spur gear"),
+    "SAP item": "order,item,material,quantity,due\n"
+    + CLEAN[len(HEADER) :].replace("12,", "12,10,").replace("-2,", "-2,10,"),
+    "units": CLEAN.replace("1200", "1 200 pcs").replace(",5,", ",5 Stk.,"),
+    "letter case": CLEAN.replace("M001", "m001"),
+    "short years": CLEAN.replace("2026-03-25", "25.03.26").replace("2026-03-04", "04.03.26"),
+    "short years, US": CLEAN.replace("2026-03-25", "3/25/26").replace("2026-03-04", "3/4/26"),
+    "written out": CLEAN.replace("2026-03-25", "Mi. 25. März 2026").replace(
+        "2026-03-04", '"Wednesday, March 4th, 2026"'
+    ),
+    "in French": CLEAN.replace("2026-03-04", "mercredi 4 mars 2026"),
+    "subtotals": CLEAN.replace("SO-2", "Gehäuse Total,,1200,\nSO-2") + ",,1205,\n",
+    "footer": f"{CLEAN}Printed on 2 March by Shopwolf\n",
+    "SAP list": "".join(
+        f"|{line.replace(',', ' |')}|\n|{'-' * 30}|\n" for line in CLEAN.splitlines()
+    )
+    + "|* | |1205| |\n",
     "json lines": "\ufeff" + "\r\n\r\n".join(map(json.dumps, ORDERS)),
     "json array": json.dumps(ORDERS, indent=2),
 }
@@ -94,8 +110,16 @@ def test_all_bad_rows_are_listed_by_row_and_column(tmp_path):
         (f"{HEADER}A,M001,1,46083\n", "format the column as dates"),
         (f'{HEADER.strip()},note\nA,M001,1,,"5 inch\nB,M001,1,,\n', "row 2: a quotation mark"),
         ("order,product,quantity,dua date\nA,M001,1,2026-03-02\n", "did you mean 'due'"),
-        ("order,item,material,quantity\nA,10,M001,1\n", "also gives the product"),
+        ("job,work order,item,qty\nA,B,M001,1\n", "also gives the order"),
         ("order,product\nA,M001\n", "no column for quantity"),
+        (f"{HEADER}A,M001,1.000,\nB,M001,80,\n", "could be 1.000 or 1000"),
+        (f"{HEADER}A,M001,80 kg,\n", "'80 kg' is not a number"),
+        (f"{HEADER}A,M001,80,\n,,70,\n", "row 3, column 'order': is empty"),
+        (f"{HEADER}A,M001,1,26/03/04\n", "year first or last"),
+        ("order,product,qty,prio\nA,M001,1,asap\n", "[tables.priorities]"),
+        ("order,product,qty,status\nA,M001,1,Done\n", "no open orders"),
+        ("order,product,qty,at_step\nA,M001,1,oven\n", "no step 'oven', only turning, hobbing"),
+        ("<html><table><tr><td>order", "is a web page"),
         (HEADER, "no rows"),
         ("", "is empty"),
         (b"PK\x03\x04 cut short", "cannot be read as an xlsx"),

@@ -98,7 +98,6 @@ def test_stages_come_from_the_table_in_flow_order(tmp_path, content, stages):
     ("content", "cause"),
     [
         ("product,M1,M2,M3\nA,1,2,3\n", "names do not show their stages"),
-        ("product,stage,time\nA,a,1\nA,b,1\nB,b,1\nB,a,1\n", "in one order"),
         ("product,stage,machine,time\nA,a,M1,1\nA,b,M1,1\n", "must belong to one stage"),
     ],
 )

@@ -4,19 +4,20 @@ import re
 from collections.abc import Iterable
 from unicodedata import normalize
 
-from shopwolf.adapters.files.grids import Cell
-from shopwolf.config.sources import DecimalMark
+from shopwolf.adapters.files.tables.cells import Cell
+from shopwolf.config.tables import DecimalMark
 
 _DIGITS = re.compile(r"([-+]?[\d.,][\d.,' ]*?)( ?[A-Za-z]+|[eE][-+]?\d+)?")
+_MARKS: dict[DecimalMark, str] = {".": ",", ",": "."}
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(\d*|[1-9]\d{{0,2}}(?P<gap>[{other}' ])\d{{3}}((?P=gap)\d{{3}})*)([{mark}]\d+)?"
     )
-    for mark, other in (".,", ",.")
+    for mark, other in _MARKS.items()
 }
 
 
-def infer_mark(cells: Iterable[Cell]) -> set[str]:
+def infer_mark(cells: Iterable[Cell]) -> set[DecimalMark]:
     """The decimal marks that these cells prove, by making sense with only one."""
     return {next(iter(found)) for cell in cells if len(found := _readings(cell)) == 1}
 
@@ -34,7 +35,7 @@ def plain_number(cell: Cell, mark: DecimalMark | None) -> Cell:
     return readings[mark]
 
 
-def _readings(cell: Cell) -> dict[str, str]:
+def _readings(cell: Cell) -> dict[DecimalMark, str]:
     if not isinstance(cell, str):
         return {}
     text = normalize("NFKC", cell).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")

@@ -1,0 +1,108 @@
+"""The events that bring one order of the daemon into line with its row."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from shopwolf.adapters.files.orders.rows import OrderRow
+from shopwolf.config.routes import Route
+from shopwolf.config.times import format_time
+from shopwolf.daemon.messages.documents import OperationDocument, OrderDocument
+
+_HOLD_REASON = "held in the order table"
+
+
+class Difference(NamedTuple):
+    """What to tell the reader, and the event's fields apart from `order`."""
+
+    note: str
+    event: dict[str, Any]
+
+
+class PlannedOrder(NamedTuple):
+    """An open order as the daemon's plan has it."""
+
+    document: OrderDocument
+    operations: list[OperationDocument]
+    route: Route
+    now: int
+
+    def differences(self, row: OrderRow) -> Iterator[Difference]:
+        changes = dict(self._changes(row))
+        if changes:
+            notes = (self._told(name, value) for name, value in changes.items())
+            yield Difference(", ".join(notes), {"type": "order.changed", **changes})
+        is_held = self.document["state"] == "held"
+        if row.status in ("held", "draft") and not is_held:
+            yield Difference("held", {"type": "order.held", "reason": _HOLD_REASON})
+        # A hold with another reason is the planner's, and so is its end.
+        reason = self.document.get("hold_reason") or _HOLD_REASON
+        if is_held and row.status == "open" and row.has_status and reason == _HOLD_REASON:
+            yield Difference("resumed", {"type": "order.resumed"})
+        if step := row.fields.get("at_step"):
+            yield from self._reports(step)
+
+    def _changes(self, row: OrderRow) -> Iterator[tuple[str, Any]]:
+        known, fields = self.document, row.fields
+        is_unknown = known["state"] == "running" and row.done and not self.operations
+        if "quantity" in fields and not is_unknown:
+            # Pieces that both sides count as made stay part of the daemon's order.
+            quantity = fields["quantity"] - row.done + min(row.done, self._made())
+            yield from [("quantity", quantity)] if quantity != known["quantity"] else ()
+        if fields.get("due") and _seconds(fields["due"]) != _seconds(known["due"]):
+            yield "due", fields["due"]
+        elif "due" in fields and known["due"] and not (fields["due"] or fields.get("due_in")):
+            yield "clear_due", True
+        if "release" in fields:
+            wanted, held = (max(self.now, _seconds(one.get("release"))) for one in (fields, known))
+            if wanted != held:
+                yield "release", fields["release"] or format_time(self.now, UTC)
+        if "priority" in fields and (fields["priority"] or 1) != known.get("priority", 1):
+            yield "priority", fields["priority"] or 1
+        for name in ("label", "customer"):
+            if fields.get(name) and fields[name] != known.get(name):
+                yield name, fields[name]
+
+    def _told(self, name: str, value: Any) -> str:
+        if name == "clear_due":
+            return "no due date"
+        old, new = (_shown(name, one) for one in (self.document.get(name), value))
+        return f"{name} {new}" if old is None else f"{name} {old} to {new}"
+
+    def _is_over(self, operation: OperationDocument) -> bool:
+        return _seconds(operation["end"]) <= self.now
+
+    def _made(self) -> int:
+        last = self.route.steps[-1].name
+        ended = (op for op in self.operations if _step(op) == last and self._is_over(op))
+        return sum(op["quantity"] for op in ended)
+
+    def _reports(self, step: str) -> Iterator[Difference]:
+        """A step's end implies that of the steps before it. A batch is never moved back."""
+        before = self.route.steps[self.route.position[step] - 1].name
+        by_batch = defaultdict(list)
+        for operation in self.operations:
+            by_batch[operation["batch"]].append(operation)
+        for batch, operations in by_batch.items():
+            if any(_step(op) == before and not self._is_over(op) for op in operations):
+                event = {"type": "operation.finished", "batch": batch, "step": before}
+                yield Difference(f"at step {step}", event)
+
+
+def _step(operation: OperationDocument) -> str:
+    return operation.get("step", operation["stage"])
+
+
+def _seconds(instant: Any) -> int:
+    return int(datetime.fromisoformat(instant).timestamp()) if instant else 0
+
+
+def _shown(name: str, value: Any) -> str | None:
+    if value is None:
+        return None
+    if name in ("due", "release"):
+        day = datetime.fromtimestamp(_seconds(value) - 1, datetime.fromisoformat(value).tzinfo)
+        is_day_end = name == "due" and value[11:19] == "00:00:00"
+        return day.date().isoformat() if is_day_end else str(value[:16].replace("T", " "))
+    return f"{value:g}" if isinstance(value, float) else repr(value)

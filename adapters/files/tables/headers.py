@@ -1,0 +1,65 @@
+"""Which column holds which field, by what planners and ERPs call them."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from unicodedata import normalize
+
+from shopwolf.adapters.files.tables.cells import Cell, Row
+
+# For each field, patterns for a `header_key`, the likeliest first. The first holds our own word.
+Names = Mapping[str, tuple[str, ...]]
+Rank = tuple[bool, int, int]
+
+PRODUCT = (
+    "product|productinternalreference|productdefaultcode",
+    "item|part|article|sku|productionitem|itemtomanufacture|artikel|produkt|teil|teile|sach",
+    "material|matnr|producttmpl|producttemplate|productvariant|finishedgood",
+)
+PIECE = "pieces?|pcs?|parts?|units?|each|ea|items?|stk|stück|st"
+
+_NOTE = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_PER = re.compile(rf"/\s*(?=({PIECE}|batch|lot|\d+)\b)")
+# Odoo leads to the fields of a bill's operations by a path, and ERPNext names them in brackets.
+OPERATIONS_PART = re.compile(r"^(operations|operation_ids)/|\s*\(operations\)$", re.IGNORECASE)
+_NUMBER_SUFFIX = re.compile(r"s?nummer$|(id|no|nr|num|number|code)$")
+
+
+@lru_cache(maxsize=10_000)
+def header_key(cell: Cell) -> str:
+    """A header without its case, spacing, punctuation and remarks in brackets."""
+    text = normalize("NFKC", str(cell)).casefold()
+    text = "operation" if text == "operation_ids/name" else OPERATIONS_PART.sub("", text)
+    return re.sub(r"[\W_]", "", _PER.sub("per", _NOTE.sub("", text)))
+
+
+def header_note(cell: Cell) -> str:
+    """What a header says in brackets, such as its unit."""
+    note = _NOTE.search(OPERATIONS_PART.sub("", str(cell)))
+    return note[1].strip().casefold() if note else ""
+
+
+def candidates(row: Row, names: Names) -> dict[str, dict[int, Rank]]:
+    """For each field that a header may name, its columns with their ranks, the best first.
+
+    An earlier pattern beats a later one, "Item" beats "Item No", and all beat "Item Name".
+    """
+    keys = [(column, header_key(cell)) for column, cell in enumerate(row.cells) if cell != ""]
+    found = {}
+    for field, patterns in names.items():
+        ranked = sorted((rank, column) for column, key in keys if (rank := _rank(key, patterns)))
+        if ranked:
+            found[field] = {column: rank for rank, column in ranked}
+    return found
+
+
+@lru_cache(maxsize=50_000)
+def _rank(key: str, patterns: tuple[str, ...]) -> Rank | None:
+    spellings = key, _NUMBER_SUFFIX.sub("", key), key.removesuffix("name")
+    ranks = (
+        (form == 2, tier, form)
+        for tier, pattern in enumerate(patterns)
+        for form, spelled in enumerate(spellings)
+        if re.fullmatch(pattern, spelled)
+    )
+    return min(ranks, default=None)
