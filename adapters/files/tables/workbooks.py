@@ -59,7 +59,7 @@ def _zipped(data: bytes) -> Iterator[_Sheet]:
         if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
             raise ValueError(f"it unpacks to more than {limits.WORKBOOK_BYTES} bytes")
         if "content.xml" in archive.namelist():
-            return _ods(data)
+            return _ods(_with_errors_shown(archive))
         parts = (archive.read(name) for name in archive.namelist() if "sheets/" in name)
         return _xlsx(data, computes=any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts))
 
@@ -117,6 +117,14 @@ def _xls_cell(cell: Any, book: Any) -> Cell:
         moment = xlrd.xldate_as_datetime(value, book.datemode)
         value = moment.time() if value < 1 else moment
     return _as_seen(value, number_format)
+
+
+def _with_errors_shown(ods: ZipFile) -> bytes:
+    """LibreOffice gives an error an empty value, which would hide its text, such as #N/A."""
+    with ZipFile(file := BytesIO(), "w") as copy:
+        for name in ods.namelist():
+            copy.writestr(name, ods.read(name).replace(b' office:string-value=""', b""))
+    return file.getvalue()
 
 
 def _ods(data: bytes) -> Iterator[_Sheet]:
