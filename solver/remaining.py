@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from shopwolf.config.never import never_runs as never_runs
 from shopwolf.config.routes import Route, Step
 from shopwolf.config.shop import Shop
 from shopwolf.solver.availability import lost_machines
