@@ -98,7 +98,7 @@ _CAUSES: dict[Rule, Callable[[Situation, Outcome], str | None]] = {
 }
 _REMARKS: dict[Remark, str] = {
     "less_tardy": "and idle time alone would leave more lateness",
-    "no_less_tardy": "and moving other work would not lessen the lateness",
+    "no_less_tardy": "and moving other work would gain too little",
     "lessens_lateness": "and moving work lessens the lateness",
     "ends_sooner": "and moving work gets it done sooner",
     "gains_too_little": "but planning anew would gain too little",

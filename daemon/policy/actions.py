@@ -90,13 +90,28 @@ def partial(situation: Situation, search: Search) -> Outcome:
     late = [state.orders[name] for name in names if state.lateness(name)]
     if late and situation.policy == "guarded":
         rival = complete(situation, search)
-        if payoff.is_less_tardy(rival.state, state):
+        if payoff.pays(rival.state, state, names):
             return rival._replace(remark="less_tardy", calm=calm)
         return calm._replace(remark="no_less_tardy", failure=rival.failure, searched=True)
     tolerance = state.shop.policy.tolerance
     if any(state.lateness(order.id) > tolerance * max(0, order.lead_time or 0) for order in late):
         return complete(situation, search)._replace(remark="no_gap", calm=calm)
     return calm
+
+
+def keep_dates(situation: Situation, search: Search) -> Outcome:
+    """A repair would make orders late. Under `guarded` it still stands if moving does not pay."""
+    must_place = situation.cannot_wait or situation.above_threshold or situation.endangered
+    if situation.policy != "guarded" or must_place:
+        return complete(situation, search)
+    calm = repair(situation, search)
+    if calm.searched:
+        return calm
+    rival = complete(situation, search)
+    is_free = rival.state.operations == calm.state.operations
+    if is_free or payoff.pays(rival.state, calm.state, situation.repair.made_late):
+        return rival._replace(calm=calm)
+    return calm._replace(remark="gains_too_little", failure=rival.failure, searched=True)
 
 
 def reconsider(situation: Situation, search: Search) -> Outcome:
@@ -106,7 +121,7 @@ def reconsider(situation: Situation, search: Search) -> Outcome:
     except Exception as error:
         return after_failure(complete(situation, search), error)
     rival = complete(situation, search)
-    if payoff.is_less_tardy(rival.state, calm.state):
+    if payoff.pays(rival.state, calm.state, calm.placed):
         return rival._replace(remark="lessens_lateness", calm=calm)
     if payoff.ends_much_sooner(rival.state, calm.state):
         return rival._replace(remark="ends_sooner", calm=calm)

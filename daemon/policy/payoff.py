@@ -3,7 +3,7 @@
 Gains and costs are in seconds of lateness, weighted by priority.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import NormalDist
 
 from shopwolf.config.settings import Goal
@@ -28,6 +28,12 @@ _NORMAL = NormalDist()
 def is_less_tardy(rival: State, calm: State) -> bool:
     spread = variation.spread(calm)
     return tardiness(rival, spread) < tardiness(calm, spread) - _SAME_TARDINESS
+
+
+def pays(rival: State, calm: State, at_stake: Iterable[str] = ()) -> bool:
+    """Keeping the date of an order `at_stake` is worth any move, if the lateness falls in all."""
+    rescues = any(calm.lateness(name) and not rival.lateness(name) for name in at_stake)
+    return (rescues and is_less_tardy(rival, calm)) or profit(rival, calm) > 0
 
 
 def ends_much_sooner(rival: State, calm: State) -> bool:

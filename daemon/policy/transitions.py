@@ -12,7 +12,7 @@ After each step, whichever row was taken:
 6. `search` was called at most once.
 
 The first row whose condition holds is taken. `partial` turns into `complete` where it cannot keep
-the due dates, and `reconsider` where that pays. So the rule names what called for a change, and the
+the due dates, and `reconsider` and `keep_dates` where that pays. So the rule names what called for a change, and the
 mode what was done. Under `guarded`, `good_news` then tries to cut what lateness is left.
 """
 
@@ -25,6 +25,7 @@ from shopwolf.daemon.policy.actions import (
     Search,
     complete,
     keep,
+    keep_dates,
     left_shift,
     partial,
     reconsider,
@@ -55,7 +56,7 @@ TRANSITIONS = (
     # What calls for a new plan whatever S is
     Row("machine_lost",    lambda s: s.repair.drops_work,                      complete),
     Row("always",          lambda s: s.policy == "always" and s.disturbed,     complete),
-    Row("repair_too_late", lambda s: s.floor_departed and s.repair.made_late,  complete),
+    Row("repair_too_late", lambda s: s.floor_departed and s.repair.made_late,  keep_dates),
     # Machine time has come free
     Row("machine_back",    lambda s: s.regained_a_machine,                     reconsider),
     Row("blocked",         lambda s: s.blocking_frees_time,                    reconsider),
@@ -67,7 +68,7 @@ TRANSITIONS = (
     Row("idle_shop",       lambda s: s.idles_while_orders_wait,                partial),
     Row("idle_shop",       lambda s: s.idles_while_work_is_ready,              left_shift),
     # The least that keeps the plan feasible
-    Row("repair_too_late", lambda s: s.repair.made_late,                       complete),
+    Row("repair_too_late", lambda s: s.repair.made_late,                       keep_dates),
     Row("shop_changed",    lambda s: s.repair.is_needed and s.shop_changed,    repair),
     Row("early_finish",    lambda s: s.repair.brings_forward,                  repair),
     Row("floor_departure", lambda s: s.repair.is_needed and s.floor_departed,  repair),

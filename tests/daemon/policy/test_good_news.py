@@ -128,6 +128,17 @@ def test_a_gain_too_small_for_the_work_moved_is_left():
     assert shop.span("last", "cut") == (80, 81)
 
 
+def test_a_delay_is_only_repaired_if_a_complete_plan_would_move_work_for_nothing():
+    shop = Driver(saw(), by_due_date)
+    shop.send(0, *(insert(k, "P", 10, due=when(due)) for k, due in enumerate([1, 2, 50, 60])))
+    shop.search = lambda problem, seed: by_due_date(
+        replace(problem, orders=[o._replace(due=0) if o.id == "3" else o for o in problem.orders]),
+        0,
+    )
+    assert outcome(shop.send(1.5, finished(0, "cut"))) == ("floor", "repair", "repair_too_late")
+    assert shop.span("3", "cut") == (3.5, 4.5)
+
+
 def test_small_events_cost_no_search_although_an_order_is_late():
     shop = queue()
     shop.search = None
