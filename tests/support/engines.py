@@ -75,5 +75,13 @@ def repeat(folder, shop_file):
     return decisions, [turn.plan for turn in turns if turn.plan]
 
 
+def assert_repeats(engine, folder):
+    """A replay of the journal makes the engine's decisions, and arrives at its plan."""
+    snapshot = engine.snapshot()
+    decisions, plans = repeat(folder, engine.shop_file)
+    assert tuple(decisions[: len(snapshot.decisions)]) == snapshot.decisions
+    assert snapshot.plan in plans
+
+
 def wait_until(condition):
     broker.wait_until(condition, "the engine")

@@ -1,3 +1,4 @@
+import errno
 import gzip
 import json
 import sqlite3
@@ -6,13 +7,14 @@ from contextlib import closing
 import pytest
 
 from shopwolf.adapters.journal import opening
+from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.journal.folder import JOURNAL_FILE
 from shopwolf.adapters.journal.schema import MIGRATIONS
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.errors import InputError
 from shopwolf.daemon.explain.views import plan_document
 from tests.adapters.journal.make_sample import FIRST_ORDERS, SAMPLES, SETTINGS
-from tests.support.engines import ManualClock, drain, exported, open_engine, order, send, tiny_shop
+from tests.support.engines import ManualClock, drain, exported, open_engine, order, repeat, send, tiny_shop
 from tests.support.shops import at
 
 
@@ -54,6 +56,17 @@ def test_the_stored_sample_of_every_format_opens_and_goes_on(tmp_path, version):
     assert after.plan["revision"] == plan["revision"] + 1
     assert after.state.finish("SO-4") and after.state.finish("SO-5")
     assert plan_violations(after.shop, after.plan) == []
+    decisions, plans = repeat(tmp_path, tiny_shop(SETTINGS))
+    assert after.decisions[-1] in decisions and after.plan in plans
+
+
+def test_the_export_of_a_format_1_journal_replays(tmp_path):
+    path = tmp_path / JOURNAL_FILE
+    path.write_bytes(before := gzip.decompress((SAMPLES / "v1.db.gz").read_bytes()))
+    last = repeat(tmp_path, tiny_shop(SETTINGS))[1][-1]
+    assert "SO-5" in {row["order"] for row in last["orders"]}
+    assert plan_violations(tiny_shop(SETTINGS).shop, last) == []
+    assert path.read_bytes() == before
 
 
 def test_an_older_journal_is_copied_and_then_upgraded(journal, monkeypatch):
@@ -114,3 +127,45 @@ def test_a_state_folder_serves_one_engine_at_a_time(tmp_path):
 def test_a_file_cannot_be_the_state_folder(journal):
     with pytest.raises(InputError, match="cannot be the state folder"):
         open_engine(journal)
+
+
+@pytest.mark.parametrize("name", ["SQLITE_IOERR_SHMSIZE", "SQLITE_FULL", "SQLITE_CANTOPEN", "SQLITE_PROTOCOL"])
+def test_a_passing_fault_is_no_damage_and_allows_a_restart(journal, monkeypatch, name):
+    def fail(_):
+        error = sqlite3.OperationalError("no luck")
+        error.sqlite_errorname = name
+        raise error
+
+    monkeypatch.setattr(opening, "read_only", fail)
+    with pytest.raises(JournalError, match="cannot be used at present: no luck"):
+        open_engine(journal.parent)
+    if name == "SQLITE_CANTOPEN":
+        monkeypatch.setattr(opening.os, "access", lambda place, _: place != journal)
+        with pytest.raises(InputError, match=f"no right to read and write {journal}"):
+            open_engine(journal.parent)
+
+
+def test_a_full_disk_under_a_new_state_folder_allows_a_restart(tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(type(tmp_path), "mkdir", fail)
+    with pytest.raises(JournalError, match="No space"):
+        open_engine(tmp_path / "new")
+
+
+def test_odd_places_are_not_called_damage(tmp_path):
+    for _ in range(2):
+        open_engine(tmp_path / "50% #1?ü").close()
+    (tmp_path / JOURNAL_FILE).mkdir()
+    with pytest.raises(InputError, match="is a folder"):
+        open_engine(tmp_path)
+
+
+def test_an_old_sqlite_is_named_and_writes_are_fully_synced(journal, monkeypatch):
+    with closing(opening.connect(journal)) as connection:
+        assert connection.execute("PRAGMA fullfsync").fetchone() == (1,)
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 31, 1))
+    for folder in (journal.parent, journal.parent / "new"):
+        with pytest.raises(InputError, match=r"needs SQLite 3\.32"):
+            open_engine(folder)

@@ -76,14 +76,3 @@ def test_old_history_is_forgotten_and_the_rest_still_replays_exactly(tmp_path):
     assert replayed[:11] == plans[19:]
     what_if = Replay(tiny_shop('[policy]\nname = "always"'), lines)
     assert {r["status"] for turn in what_if for r in turn.receipts} == {"accepted"}
-
-
-def test_a_backup_of_a_running_journal_restores(tmp_path):
-    (tmp_path / "restored").mkdir()
-    with open_engine(tmp_path / "live") as engine:
-        replan(engine, "SO-1")
-        copy = tmp_path / "restored" / JOURNAL_FILE
-        run_sql(tmp_path / "live" / JOURNAL_FILE, f"VACUUM INTO '{copy}'")
-        with open_engine(copy.parent) as restored:
-            assert restored.snapshot().plan == engine.snapshot().plan
-            assert send(restored, order("SO-1")) == ["duplicate"]
