@@ -1,27 +1,37 @@
 """Is any event lost or applied twice while the daemon is killed and the broker restarts?
 
-    python -m benchmarks.soak [--events 10000] [--kills 100] [--restarts 10] [--burst 5000]
+    python -m benchmarks.soak [--events 100000] [--kills 300] [--restarts 10] [--burst 5000]
 
-Each fault strikes at a seeded moment while its share of the events is under way. Every other
-restart of the broker is a SIGKILL. Losses and doubles are counted from the decisions that a
-subscriber heard, and each plan is held against the sender's own books. Then a fresh daemon
-gets a burst of single messages. Exits 1 if the promise is broken.
+Every kind of event goes over the bus, and a planner commits a draft over HTTP beside each fault.
+A fault strikes at a seeded moment while its share of the events is under way. Every other restart
+of the broker is a SIGKILL. Losses and doubles are counted from the decisions that a subscriber
+heard, and each plan is held against the senders' own books. `--replay` also repeats the whole run
+from the journal. Then a fresh daemon gets a burst of single messages. Exits 1 on any finding.
 """
 
 import argparse
 import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import islice
 from random import Random
 from time import monotonic, sleep
 
+import httpx
 from rich.console import Console
 from rich.progress import track
 
 from benchmarks.live import PREFIX, Plant, live_plant
 from benchmarks.report import print_table, yes_or_no
-from benchmarks.soak_audit import audit
-from benchmarks.soak_sender import Event, Repeater, order_events
+from benchmarks.soak_audit import Document, audit
+from benchmarks.soak_events import Sending, drafted, every_event
+from benchmarks.soak_sender import Repeater, commit_draft
+from shopwolf.adapters.files.shopfile import load_shop
+from shopwolf.adapters.journal.folder import default_folder
+from shopwolf.adapters.replay.run import Replay
 from tests.support.broker import DURABLE, wait_until
+from tests.support.engines import exported
 from tests.support.listener import Listener
 
 SHOP = """
@@ -29,7 +39,7 @@ name = "soak"
 stages = [{ name = "cut", machines = ["C1", "C2"] }, { name = "polish", machines = ["P1", "P2"] }]
 products.A.times = { C1 = 20, C2 = 25, polish = 20 }
 products.B.times = { cut = 15, P1 = 20, P2 = 25 }
-policy.name = "always"
+policy = { name = "always", progress = "reported" }
 solver.time_limit = "0.1s"
 mqtt.gather = "0.01s"
 """
@@ -41,7 +51,7 @@ FINDINGS = (
     "Plans that differ from the sender's books",
     "Revisions that name two plans",
 )
-LAST = {"id": "last", "type": "plan.requested", "order": None}
+LAST = Sending({"id": "last", "type": "plan.requested"}, "last")
 
 Row = list[object]
 
@@ -55,19 +65,20 @@ def strike(plant: Plant, fault: str) -> None:
         plant.broker.start()
 
 
-def send_through(plant: Plant, sender: Repeater, share: list[Event], fault: str, at: int) -> None:
-    """Send at an even pace, strike before the event at this position, and get every receipt."""
-    for position, event in enumerate(share):
+def send_through(
+    sender: Repeater, share: list[Sending], fault: Callable[[], None], at: int
+) -> None:
+    """Send at an even pace, and strike before the event at this position."""
+    for position, sending in enumerate(share):
         if position == at:
-            strike(plant, fault)
-        sender.unsent.append(event)
+            fault()
+        sender.unsent.append(sending)
         sender.work()
         sleep(SENDING_SECONDS / len(share))
-    wait_until(sender.work, lambda: f"receipts after: {plant.daemon.output}")
 
 
-def soak(count: int, kills: int, restarts: int) -> list[Row]:
-    draw, events = Random(1), list(islice(order_events(), count))
+def soak(count: int, kills: int, restarts: int, *, replay: bool) -> list[Row]:
+    draw, sent, unanswered = Random(1), list(islice(every_event(), count)), 0
     faults = ["kill daemon"] * kills + [
         ("kill broker", "stop broker")[n % 2] for n in range(restarts)
     ]
@@ -75,30 +86,61 @@ def soak(count: int, kills: int, restarts: int) -> list[Row]:
     with (
         live_plant(SHOP, ["receipts"], *DURABLE) as plant,
         Listener(plant.broker.url, PREFIX, ["decisions", "plan"], session="witness") as witness,
+        httpx.Client(trust_env=False, timeout=60) as client,
+        ThreadPoolExecutor(1) as planner,
     ):
         sender = Repeater(plant.erp)
         for turn, fault in enumerate(track(faults, "Faults", console=Console(stderr=True))):
-            share = events[turn * count // len(faults) : (turn + 1) * count // len(faults)]
-            send_through(plant, sender, share, fault, draw.randrange(len(share)))
+            share = sent[turn * count // len(faults) : (turn + 1) * count // len(faults)]
+            sent += (draft := drafted(turn))
+            commit = planner.submit(commit_draft, plant.daemon, client, draft)
+            send_through(sender, share, partial(strike, plant, fault), draw.randrange(len(share)))
+            wait_until(sender.work, lambda: f"receipts after: {plant.daemon.output}")
+            unanswered += not commit.result()
         sender.unsent.append(LAST)
         wait_until(sender.work, "the last receipt")
         revision = witness.wait("decisions", lambda got: "last" in got["events"])["revision"]
-        witness.wait("plan", lambda got: got["revision"] == revision)
-    plans = witness.seen("plan")
-    found = audit(events, witness.seen("decisions"), plans)
+        witness.wait("plan", lambda got: got["revision"] >= revision)
+        plant.daemon.stop()
+        plans, decisions = witness.seen("plan"), witness.seen("decisions")
+        found = dict(zip(FINDINGS, audit([s.booking for s in sent], decisions, plans), strict=True))
+        if replay:
+            found["Plans that a replay does not repeat"] = not_repeated(plant, plans)
     print_table(
-        ["Events", "SIGKILLs", "Broker restarts", "Repeats sent", "Plans heard"],
-        [[count, kills, restarts, sender.repeats, len(plans)]],
+        [
+            "Events",
+            "Drafts",
+            "Commits cut off",
+            "SIGKILLs",
+            "Broker restarts",
+            "Repeats sent",
+            "Plans heard",
+        ],
+        [[len(sent), len(faults), unanswered, kills, restarts, sender.repeats, len(plans)]],
     )
-    return [[name, n, 0, yes_or_no(n == 0)] for name, n in zip(FINDINGS, found, strict=True)]
+    return [[name, n, 0, yes_or_no(n == 0)] for name, n in found.items()]
+
+
+def not_repeated(plant: Plant, plans: list[Document]) -> int:
+    heard, log = (
+        {plan["revision"]: plan for plan in plans},
+        exported(default_folder(plant.shop_path)),
+    )
+    last = max(heard)
+    for turn in Replay(load_shop(plant.shop_path), log, repeat=True):
+        if turn.state.revision > last:
+            break
+        if turn.state.revision in heard and turn.plan == heard[turn.state.revision]:
+            del heard[turn.state.revision]
+    return len(heard)
 
 
 def burst(count: int) -> Row:
     """From the first publication to the last receipt, while the daemon plans as it goes."""
     with live_plant(SHOP, ["receipts"]) as plant:
         began = monotonic()
-        for event in islice(order_events(), count):
-            plant.erp.publish("orders/burst", event, confirm=False)
+        for sending in islice(every_event(), count):
+            plant.erp.publish("orders/burst", sending.event, confirm=False)
         wait_until(lambda: len(plant.erp.raw("receipts")) >= count, "the burst's receipts")
         rate = count / (plant.erp.raw("receipts")[-1][0] - began)
         accepted = {got["id"] for got in plant.erp.seen("receipts") if got["status"] == "accepted"}
@@ -110,14 +152,15 @@ def burst(count: int) -> Row:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--events", type=int, default=10_000)
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--events", type=int, default=100_000)
+    parser.add_argument("--kills", type=int, default=300)
     parser.add_argument("--restarts", type=int, default=10)
     parser.add_argument("--burst", type=int, default=5_000)
+    parser.add_argument("--replay", action="store_true")
     flags = parser.parse_args()
     if not 0 < flags.kills + flags.restarts <= flags.events:
         parser.error("needs at least one fault, and an event for each")
-    rows = soak(flags.events, flags.kills, flags.restarts)
+    rows = soak(flags.events, flags.kills, flags.restarts, replay=flags.replay)
     print_table(["Measure", "Result", "Target", "Met"], [*rows, burst(flags.burst)])
     sys.exit(any(found for _, found, *_ in rows))
 

@@ -1,46 +1,29 @@
-"""The order system of the soak: what it sends, and how it repeats."""
+"""The senders of the soak, and how they repeat: an order system, and a planner with drafts."""
 
 import json
 from collections import deque
-from collections.abc import Iterator
-from datetime import UTC, datetime
-from itertools import count
-from random import Random
-from time import monotonic
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from time import monotonic, sleep
 
+import httpx
+
+from benchmarks.soak_events import Sending
+from tests.support.daemon import START_TIMEOUT, DaemonProcess
 from tests.support.listener import Listener
 
-OPEN_ORDERS = 40
 REPEAT_SECONDS = 1.0
 WINDOW = 200
-
-Event = dict[str, Any]
-
-
-def order_events() -> Iterator[Event]:
-    """A steady order book without end. Each order is inserted, changed and then cancelled.
-
-    None is released before the run is over, so every one of these events can be applied.
-    """
-    draw, release = Random(1), f"{datetime.now(UTC).year + 2}-01-01"
-    for number in count():
-        fields = {"product": draw.choice("AB"), "quantity": 1, "release": release}
-        yield {"id": f"i{number}", "type": "order.inserted", "order": f"O{number}", **fields}
-        if (old := number - OPEN_ORDERS // 2) >= 0:
-            yield {"id": f"q{old}", "type": "order.changed", "order": f"O{old}", "quantity": 2}
-        if (old := number - OPEN_ORDERS) >= 0:
-            yield {"id": f"c{old}", "type": "order.cancelled", "order": f"O{old}"}
 
 
 class Repeater:
     """Repeats whatever has no receipt. An order's next event waits for the receipt of its last."""
 
     def __init__(self, erp: Listener) -> None:
-        self.unsent: deque[Event] = deque()
+        self.unsent: deque[Sending] = deque()
         self.repeats = 0
         self._erp = erp
-        self._open: dict[str, tuple[Event, float]] = {}
+        self._open: dict[str, tuple[Sending, float]] = {}
         self._heard = 0
 
     def work(self) -> bool:
@@ -57,17 +40,34 @@ class Repeater:
         return not self.unsent and not self._open
 
     def _repeat(self) -> None:
-        for event, sent in list(self._open.values()):
+        for sending, sent in list(self._open.values()):
             if monotonic() > sent + REPEAT_SECONDS:
                 self.repeats += 1
-                self._publish(event)
+                self._publish(sending)
 
     def _admit(self) -> None:
-        busy = {event["order"] for event, _ in self._open.values()}
-        while self.unsent and len(self._open) < WINDOW and self.unsent[0]["order"] not in busy:
-            busy.add(self.unsent[0]["order"])
+        busy = {sending.subject for sending, _ in self._open.values()}
+        while self.unsent and len(self._open) < WINDOW and self.unsent[0].subject not in busy:
+            busy.add(self.unsent[0].subject)
             self._publish(self.unsent.popleft())
 
-    def _publish(self, event: Event) -> None:
-        self._open[event["id"]] = event, monotonic()
-        self._erp.publish("orders/soak", event, confirm=False)
+    def _publish(self, sending: Sending) -> None:
+        self._open[sending.event["id"]] = sending, monotonic()
+        self._erp.publish("orders/soak", sending.event, confirm=False)
+
+
+def commit_draft(daemon: DaemonProcess, client: httpx.Client, sendings: Sequence[Sending]) -> bool:
+    """Draft and commit until the events are in. Returns whether the commit's answer arrived."""
+    events, give_up = [sending.event for sending in sendings], monotonic() + START_TIMEOUT
+    while monotonic() < give_up:
+        boards = [entry["board"] for entry in daemon.logs if "board" in entry]
+        with suppress(httpx.TransportError):
+            if boards and client.get(f"{boards[0]}/readyz").is_success:
+                draft = client.post(f"{boards[0]}/api/drafts", json=events).raise_for_status()
+                if draft.json()["receipts"][0]["status"] == "duplicate":
+                    return False
+                answer = client.post(f"{boards[0]}/api/drafts/{draft.json()['id']}/commit")
+                if answer.status_code != 409:
+                    return answer.raise_for_status().is_success
+        sleep(0.1)
+    raise SystemExit(f"a draft was never committed: {events}")

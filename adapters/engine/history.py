@@ -6,12 +6,13 @@ from itertools import islice
 from shopwolf.adapters.engine.snapshot import Snapshot
 from shopwolf.adapters.journal import changes, recent
 from shopwolf.adapters.journal.journal import Journal
+from shopwolf.config.limits import RETRACTION_DAYS
 from shopwolf.config.times import DAY
 from shopwolf.daemon.explain.views import order_changes
 from shopwolf.daemon.messages.documents import OrderChange
 from shopwolf.daemon.state.state import initial
 
-RECENT = 7 * DAY
+RECENT = RETRACTION_DAYS * DAY
 
 
 class UnknownRevisionError(Exception):

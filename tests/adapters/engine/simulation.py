@@ -7,12 +7,16 @@ clean-up that the engine does on its way out can help the next process.
 import json
 import shutil
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from random import Random
 
 from shopwolf.adapters.engine import decider
+from shopwolf.adapters.engine.drafting import NoDraftError
+from shopwolf.adapters.inputs.messages import decode
 from shopwolf.adapters.journal.database import Database
+from shopwolf.daemon.drafts import StaleDraftError
 from tests.support.engines import Death, ManualClock, open_engine, order, tiny_shop
+from tests.support.shops import at
 
 CRASH_POINTS = (
     "before receive",
@@ -26,27 +30,45 @@ CRASH_POINTS = (
     "before publish is noted",
 )
 _CRASH_CHANCE = 0.04
+_DRAFT_CHANCE = 0.15
 
 
 def script(rng):
-    """Orders, and for some a later change, each under an id of its own."""
+    """Orders and every kind of later event, each under an id of its own. Some go by a draft."""
+    cut = {"stage": "cut", "batch": 1}
+    lives = [
+        [("order.cancelled", {}), ("event.retracted", {})],
+        [("order.expedited", {"due_in": 3})],
+        [("order.changed", {"quantity": 6}), ("event.retracted", {})],
+        [("order.held", {}), ("order.resumed", {})],
+        [("order.pinned", {"machine": "C2"}), ("order.unpinned", {})],
+        [("operation.started", cut), ("operation.progressed", cut | {"done": 1})],
+        [("operation.finished", cut | {"scrap": 1}), ("order.reworked", cut | {"pieces": 1})],
+        [("order.completed", {})],
+        [],
+        [],
+    ]
+    rng.shuffle(lives)
     events = []
-    for number in range(10):
+    for number, life in enumerate(lives):
         name = f"SO-{number}"
-        events.append(order(name, rng.choice("AB"), rng.randint(1, 5), due_in=rng.randint(4, 90)))
-        change = rng.choice(
-            [
-                {"type": "order.cancelled"},
-                {"type": "order.expedited", "due_in": 3},
-                {"type": "order.changed", "quantity": 6},
-                None,
-            ]
-        )
-        if change:
-            events.append({"id": f"change-{name}", "order": name, **change})
+        events.append(order(name, rng.choice("AB"), rng.randint(2, 5), due_in=rng.randint(4, 90)))
+        for kind, fields in life:
+            subject = {"target": events[-1]["id"]} if kind == "event.retracted" else {"order": name}
+            events.append({"id": f"{kind}-{name}", "type": kind, **subject, **fields})
+    later = {"machine": "P1", "from": at(90), "until": at(99)}
     events.append({"id": "down", "type": "machine.down", "machine": "C1"})
+    events.append({"id": "service", "type": "machine.down", **later})
+    events.append({"id": "overtime", "type": "machine.opened", **later})
     events.append(order("bad", product="unknown"))
     return events
+
+
+def _by_draft(engine, payload):
+    with suppress(NoDraftError, StaleDraftError):
+        draft = engine.draft(decode(payload, None, engine.shop_file, engine.now()))
+        return engine.commit(draft.summary["id"])
+    return None
 
 
 class Simulation:
@@ -77,10 +99,13 @@ class Simulation:
         return [json.loads(message.payload) for message in self.published if message.kind == kind]
 
     def _live(self, engine):
+        engine.catch_up()
         while self._unsent or self._broker or engine.undecided or engine.outbox.size():
             self._clock.set(self._clock.time() + self.rng.choice([0, 1, 600, 1800, -300]))
             action = self.rng.choice([self._send, self._deliver, self._decide, self._publish])
             action(engine)
+            if not (self._unsent or self._broker or engine.undecided) or self.rng.random() < 0.1:
+                engine.catch_up()
 
     def _send(self, engine):
         """The sender repeats what has no receipt, and the broker drops and reorders some."""
@@ -92,7 +117,9 @@ class Simulation:
         if self._broker:
             self._crash("before receive")
             with self._committing("event"):
-                engine.receive(json.dumps(self._broker[0]).encode(), "orders/any")
+                payload = json.dumps(self._broker[0]).encode()
+                if self.rng.random() > _DRAFT_CHANCE or not _by_draft(engine, payload):
+                    engine.receive(payload, "orders/any")
             self._crash("before ack")
             self._broker.pop(0)
 

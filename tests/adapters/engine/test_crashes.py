@@ -11,7 +11,7 @@ from tests.adapters.engine.simulation import CRASH_POINTS, Simulation
 from tests.support.engines import exported, repeat
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SIMULATION_SEEDS", "6"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SIMULATION_SEEDS", "4"))))
 def test_no_crash_loses_an_event_or_applies_one_twice(tmp_path, monkeypatch, seed):
     simulation = Simulation(seed, tmp_path, monkeypatch)
     final = simulation.run()

@@ -2,15 +2,17 @@ import shutil
 
 import pytest
 
+from shopwolf.adapters.journal.backups import write_backup
 from shopwolf.adapters.journal.folder import JOURNAL_FILE
-from shopwolf.config.errors import InputError
 from tests.adapters.journal.test_format import run_sql
 from tests.adapters.journal.test_keeping import replan
-from tests.support.cli import shopwolf
+from tests.support import cli
 from tests.support.engines import assert_repeats, drain, open_engine, order, planned, send
 
+shopwolf = cli.shopwolf
+
 COPIES = {
-    "backup": lambda live, copy: shopwolf("backup", "--state", live, "--out", copy),
+    "backup": lambda live, copy: write_backup(live / JOURNAL_FILE, copy),
     "sqlite3": lambda live, copy: run_sql(live / JOURNAL_FILE, f"VACUUM INTO '{copy}'"),
     "files": lambda live, copy: shutil.copytree(live, copy.parent, dirs_exist_ok=True),
 }
@@ -40,17 +42,15 @@ def test_a_restored_journal_goes_on_beyond_the_revisions_that_were_lost(tmp_path
         assert engine.snapshot().state.revision == plan["revision"] + 1
 
 
-def test_a_backup_replaces_the_last_one_but_never_a_journal(tmp_path):
+def test_a_backup_replaces_the_last_one_but_never_a_journal(tmp_path, shopwolf):
     out = tmp_path / "backups" / "shop.db"
     with open_engine(tmp_path / "live") as engine, open_engine(tmp_path / "other"):
         for count in (1, 2):
             send(engine, order(f"SO-{count}"))
-            shopwolf("backup", tmp_path / "live", "--out", out)
+            assert shopwolf("backup", "--state", "live", "--out", out).code == 0
             assert run_sql(out, "SELECT count(*) FROM events") == [(count,)]
-        for folder in ("live", "other"):
-            with pytest.raises(InputError, match=r"overwrite|in use"):
-                shopwolf("backup", tmp_path / "live", "--out", tmp_path / folder / JOURNAL_FILE)
+        for folder, why in (("live", "would overwrite"), ("other", "in use")):
+            assert why in shopwolf("backup", "live", "--out", f"{folder}/{JOURNAL_FILE}").err
     (tmp_path / "live" / JOURNAL_FILE).write_text("garbled" * 999)
-    with pytest.raises(InputError, match="damaged"):
-        shopwolf("backup", tmp_path / "live", "--out", out)
+    assert "damaged" in shopwolf("backup", "live", "--out", out).err
     assert list(out.parent.iterdir()) == [out] and run_sql(out, "SELECT 1 FROM events")

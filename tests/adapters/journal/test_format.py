@@ -14,7 +14,16 @@ from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.errors import InputError
 from shopwolf.daemon.explain.views import plan_document
 from tests.adapters.journal.make_sample import FIRST_ORDERS, SAMPLES, SETTINGS
-from tests.support.engines import ManualClock, drain, exported, open_engine, order, repeat, send, tiny_shop
+from tests.support.engines import (
+    ManualClock,
+    drain,
+    exported,
+    open_engine,
+    order,
+    repeat,
+    send,
+    tiny_shop,
+)
 from tests.support.shops import at
 
 
@@ -129,7 +138,9 @@ def test_a_file_cannot_be_the_state_folder(journal):
         open_engine(journal)
 
 
-@pytest.mark.parametrize("name", ["SQLITE_IOERR_SHMSIZE", "SQLITE_FULL", "SQLITE_CANTOPEN", "SQLITE_PROTOCOL"])
+@pytest.mark.parametrize(
+    "name", ["SQLITE_IOERR_SHMSIZE", "SQLITE_FULL", "SQLITE_CANTOPEN", "SQLITE_PROTOCOL"]
+)
 def test_a_passing_fault_is_no_damage_and_allows_a_restart(journal, monkeypatch, name):
     def fail(_):
         error = sqlite3.OperationalError("no luck")

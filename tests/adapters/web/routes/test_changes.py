@@ -52,7 +52,9 @@ def test_changes_go_to_the_bus_and_come_as_tables_and_since_a_time(site, client)
     for since in ("2026-03-02T01:00", "2026-03-02T02:00:00+01:00"):
         assert client.get(f"/api/changes?since={since}").json() == [entry]
     assert client.get("/api/changes?since=2026-03-02T03:00").json() == []
-    (row,) = csv.DictReader(io.StringIO(client.get("/api/changes.csv?since=1").text.lstrip("\ufeff")))
+    (row,) = csv.DictReader(
+        io.StringIO(client.get("/api/changes.csv?since=1").text.lstrip("\ufeff"))
+    )
     assert row["order"] == "SO-1"
     book = openpyxl.load_workbook(io.BytesIO(client.get("/api/changes.xlsx?since=1").content))
     assert book.active["A2"].value == "SO-1"
