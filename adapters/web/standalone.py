@@ -1,19 +1,21 @@
 """The board as one HTML file that steps through a replay's revisions."""
 
 import json
+import posixpath
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from shopwolf.adapters.plans.timeline import plan_span
-from shopwolf.adapters.web.assets import assets
-from shopwolf.adapters.web.shop_layout import shop_layout
+from shopwolf.adapters.web.board.assets import assets
+from shopwolf.adapters.web.board.shop_layout import shop_hours, shop_layout
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.messages.documents import Decision, FrontPoint, PlanDocument
 
 _LIVE_SCRIPT = '<script type="module" src="static/live.js"></script>'
-_STYLESHEET = re.compile(r'<link rel="stylesheet" href="static/([\w.]+)">')
+_STYLESHEET = re.compile(r'<link rel="stylesheet" href="static/([\w./]+)">')
+_IMPORT = re.compile(r'\b(from|import) ?"(\.\.?/[\w./-]+)"')
 
 
 def render(
@@ -52,7 +54,8 @@ def _pack(shop: Shop, plans: Iterable[PlanDocument]) -> dict[str, Any]:
             {**plan, "orders": indices(plan["orders"]), "operations": indices(plan["operations"])}
         )
     return {
-        **shop_layout(shop, min(instants, default=0), max(instants, default=0)),
+        "shop": shop_layout(shop),
+        **shop_hours(shop, min(instants, default=0), max(instants, default=0)),
         "rows": [json.loads(row) for row in rows],
         "plans": packed,
     }
@@ -61,7 +64,9 @@ def _pack(shop: Shop, plans: Iterable[PlanDocument]) -> dict[str, Any]:
 def _scripts(recording: dict[str, Any]) -> str:
     """The live board's own modules, which an import map serves from data URLs."""
     modules = {f"board/{name}": _data_url(name) for name in assets() if name.endswith(".js")}
+    licences = "\n".join(asset.text for name, asset in assets().items() if "LICENSE" in name)
     return (
+        f'<script type="text/plain" id="licences">{licences}</script>\n'
         f'<script type="application/json" id="recording">{_inert(recording)}</script>\n'
         f'<script type="importmap">{_inert({"imports": modules})}</script>\n'
         '<script type="module">import "board/replay.js";</script>'
@@ -71,8 +76,13 @@ def _scripts(recording: dict[str, Any]) -> str:
 def _data_url(name: str) -> str:
     text, media_type = assets()[name]
     # A data URL has no folder for "./" to refer to.
-    text = text.replace('from "./', 'from "board/')
+    folder = posixpath.join("board", posixpath.dirname(name))
+    text = _IMPORT.sub(lambda one: f'{one[1]} "{_within(folder, one[2])}"', text)
     return f"data:{media_type};base64,{b64encode(text.encode()).decode()}"
+
+
+def _within(folder: str, path: str) -> str:
+    return posixpath.normpath(posixpath.join(folder, path))
 
 
 def _inert(value: object) -> str:

@@ -1,17 +1,17 @@
 // The replay board: steps through the revisions that are embedded in the page.
 
-import { byId } from "./dom.js";
-import { instant } from "./format.js";
-import { buildModel } from "./model.js";
-import { mountPage } from "./page.js";
-import { clockAt, update } from "./store.js";
+import { instant } from "./core/format.js";
+import { clockAt, update } from "./core/store.js";
+import { Nothing } from "./parts/figures.js";
+import { html, useEffect, useLayoutEffect, useState } from "./parts/html.js";
+import { buildModel } from "./plan/model.js";
+import { mountPage } from "./shell/app.js";
 
 const PLAY_MS = 1400;
 const SHOWN_DECISIONS = 50;
 
-const { shop, closed, rows, plans, decisions, fronts } = JSON.parse(byId("recording").textContent);
-const slider = byId("step");
-let player = null;
+const { rows, plans, decisions, fronts, ...layout } = JSON.parse(document.getElementById("recording").textContent);
+const last = plans.length - 1;
 
 /** Revisions share most of their orders and operations, so each row is stored once. */
 const unpack = (plan) =>
@@ -24,41 +24,43 @@ const unpack = (plan) =>
 function show(index) {
   const plan = unpack(plans[index]);
   const sofar = ({ revision }) => revision <= plan.revision;
-  const model = buildModel({
-    shop,
-    closed,
+  const live = buildModel({
+    ...layout,
     plan,
     previous: unpack(plans[index - 1]),
     decisions: decisions.filter(sofar).slice(-SHOWN_DECISIONS),
     front: fronts.findLast(sofar)?.points ?? [],
   });
-  update({ model, clock: clockAt(instant(plan.time)) });
-  slider.value = index;
-  byId("step-name").value = slider.ariaValueText = `Revision ${plan.revision} of ${plans.at(-1).revision}`;
-  if (index === plans.length - 1) play(false);
+  update({ live, clock: clockAt(instant(plan.time)) });
 }
 
-function step(by) {
-  const index = slider.valueAsNumber + by;
-  if (index in plans) show(index);
+function Stepper() {
+  const [index, setIndex] = useState(0);
+  const [playing, setPlaying] = useState(false);
+  const go = (to) => setIndex(Math.max(0, Math.min(last, to)));
+  useLayoutEffect(() => show(index), [index]);
+  useEffect(() => {
+    if (index === last) return setPlaying(false);
+    const timer = playing && setTimeout(go, PLAY_MS, index + 1);
+    return () => clearTimeout(timer);
+  }, [index, playing]);
+  const play = () => {
+    if (!playing && index === last) go(0);
+    setPlaying(!playing);
+  };
+  const name = `Revision ${plans[index].revision} of ${plans[last].revision}`;
+  return html`
+    <div id="stepper">
+      <span class="joined">
+        <button id="step-back" onClick=${() => go(index - 1)}>← Back</button>
+        <button id="step-play" aria-pressed=${playing} onClick=${play}>Play</button>
+        <button id="step-on" onClick=${() => go(index + 1)}>Next →</button>
+      </span>
+      <input id="step" type="range" min="0" max=${last} value=${index} aria-label="Revision" aria-valuetext=${name}
+        onInput=${({ target }) => go(target.valueAsNumber)} />
+      <output id="step-name" for="step">${name}</output>
+    </div>`;
 }
 
-function play(on) {
-  clearInterval(player);
-  player = on ? setInterval(() => step(1), PLAY_MS) : null;
-  byId("step-play").ariaPressed = String(on);
-  if (on && slider.value === slider.max) show(0);
-}
-
-mountPage();
-document.body.classList.add("replay");
-byId("link").textContent = "Replay";
-byId("stepper").hidden = false;
-byId("front").hidden = !fronts.length;
-slider.max = Math.max(0, plans.length - 1);
-slider.oninput = () => step(0);
-byId("step-back").onclick = () => step(-1);
-byId("step-on").onclick = () => step(1);
-byId("step-play").onclick = () => play(!player);
-if (plans.length) show(0);
-else byId("empty").hidden = false;
+update({ link: "replay" });
+mountPage(plans.length ? Stepper : () => html`<${Nothing}>No open orders in the shop<//>`);

@@ -1,0 +1,80 @@
+// Bringing the order book into line with a table that the ERP exported.
+
+import { write } from "../core/api.js";
+import { count } from "../core/format.js";
+import { closeDialog } from "../core/store.js";
+import { Dialog, Field, Problem, useAction, valuesOf } from "../parts/dialog.js";
+import { html, useRef, useState } from "../parts/html.js";
+import { Table } from "../parts/table.js";
+import { propose } from "../plan/draft.js";
+
+const OUTCOMES = {
+  refused: ["refused", "bad"],
+  new: ["new", "accent"],
+  changed: ["changed", "accent"],
+  absent: ["not in the table", "warn"],
+  unchanged: ["unchanged", ""],
+};
+const badge = (outcome, number = "") => {
+  const [name, tone] = OUTCOMES[outcome] ?? [outcome, ""];
+  return html`<span class="badge ${tone}">${number} ${name}</span>`;
+};
+const COLUMNS = [
+  { name: "Order", cell: (row) => html`<b>${row.order}</b>` },
+  { name: "Outcome", cell: (row) => badge(row.outcome) },
+  { name: "Note", looks: "wraps", cell: (row) => row.note },
+];
+
+export function UploadForm() {
+  const form = useRef();
+  const [table, setTable] = useState(null);
+  const action = useAction();
+
+  /** Reads again if the form changed while the daemon was reading. */
+  async function readFile() {
+    const settings = () => {
+      const { file, ...options } = valuesOf(form.current);
+      return [file, `${new URLSearchParams({ name: file.name, ...options })}`];
+    };
+    const [file, query] = settings();
+    setTable(null);
+    if (!file.name) return;
+    const read = await write(`api/uploads?${query}`, file);
+    if (form.current && settings()[1] !== query) return readFile();
+    setTable(read);
+  }
+  const submit = (event) => {
+    event.preventDefault();
+    action.run(() => propose(...table.events).then(closeDialog));
+  };
+  return html`
+    <${Dialog} id="upload" title="Upload an order list">
+      <form ref=${form} onChange=${() => action.run(readFile)} onSubmit=${submit}>
+        <p class="quiet">The open orders from your ERP, as CSV or a workbook. New rows are inserted, and differing ones changed.</p>
+        <div class="fields">
+          <${Field} label="File" name="file" type="file" accept=".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods" required />
+          <${Field} label="Sheet" note="if the wrong one is read" name="sheet" />
+          <label class="wide tick"><input type="checkbox" name="cancel_missing" value="true" />Cancel open orders that are not in the table</label>
+        </div>
+        <div role="status">${table && html`<${Outcome} ...${table} />`}</div>
+        <${Problem} text=${action.error} />
+        <footer>
+          <button type="button" onClick=${closeDialog}>Close</button>
+          <button class="primary" disabled=${!table?.events.length} aria-busy=${action.busy}>
+            Add ${table?.events.length ? count(table.events.length, "change") : ""} to draft
+          </button>
+        </footer>
+      </form>
+    <//>`;
+}
+
+function Outcome({ events, orders, warnings }) {
+  const kinds = [...new Set([...Object.keys(OUTCOMES), ...orders.map(({ outcome }) => outcome)])];
+  const groups = kinds.map((kind) => [kind, orders.filter(({ outcome }) => outcome === kind)]).filter(([, rows]) => rows.length);
+  const rows = groups.flatMap(([kind, found]) => (kind === "unchanged" ? [] : found));
+  return html`
+    <p class="buttons">${groups.map(([kind, found]) => badge(kind, found.length))}</p>
+    ${warnings.map((text) => html`<p class="notice warn">${text}</p>`)}
+    ${!events.length && html`<p class="notice">This table changes no order.</p>`}
+    ${rows.length > 0 && html`<div class="excerpt"><${Table} columns=${COLUMNS} rows=${rows} /></div>`}`;
+}

@@ -1,0 +1,77 @@
+// What was rejected or warned of, and the recent events, each with a way to take it back.
+
+import { instant, moment } from "../core/format.js";
+import { board, canWrite } from "../core/store.js";
+import { Problem } from "../parts/dialog.js";
+import { Card, Nothing } from "../parts/figures.js";
+import { html, useRead, useState } from "../parts/html.js";
+import { Table } from "../parts/table.js";
+import { proposeNow } from "../plan/draft.js";
+import { inWords, rememberEvents } from "../plan/events.js";
+import { dismissTrouble, freshTrouble } from "../shell/notices.js";
+
+const MOST_EVENTS = 300;
+
+const remarks = ({ status, message, warnings = [] }) => [
+  status === "rejected" && html`<p class="bad">${message}</p>`,
+  warnings.map((text) => html`<p class="warn">${text}</p>`),
+];
+
+const TROUBLE = [
+  { name: "When", cell: ({ time }) => moment(instant(time)) },
+  {
+    name: "Outcome",
+    cell: ({ receipt, second }) =>
+      receipt.status === "rejected"
+        ? html`<span class="badge bad">${second ? "Accepted, then rejected" : "Rejected"}</span>`
+        : html`<span class="badge warn">Warning</span>`,
+  },
+  { name: "Event", looks: "wraps", cell: ({ type, receipt }) => html`<b>${receipt.order}</b> <small>${type}</small>` },
+  { name: "From", looks: "wraps quiet", cell: ({ receipt }) => receipt.source },
+  { name: "Cause", looks: "wraps", cell: ({ receipt }) => remarks(receipt) },
+];
+
+function Undo({ event, receipt, retracted }) {
+  if (retracted) return html`<span class="badge">Taken back</span>`;
+  if (receipt.status !== "accepted" || !event || !canWrite()) return null;
+  const target = { target: receipt.id, target_source: receipt.source ?? undefined };
+  const same = (other) => other.target === target.target && other.target_source === target.target_source;
+  if (board.draft?.events.some(same)) return html`<span class="badge accent">In the draft</span>`;
+  return html`
+    <button class="link" aria-label="Take back: ${inWords(event)}" onClick=${() => proposeNow("event.retracted", target)}>
+      Take back
+    </button>`;
+}
+
+const EVENTS = [
+  { name: "When", cell: ({ received }) => moment(instant(received)) },
+  { name: "Event", looks: "wraps what", cell: ({ event, receipt }) => html`<span>${inWords(event)}</span>${remarks(receipt)}` },
+  { name: "From", looks: "wraps quiet", cell: ({ receipt }) => receipt.source },
+  { name: "Undo", looks: "number", cell: (entry) => html`<${Undo} ...${entry} />` },
+];
+
+export function Events() {
+  const [order, setOrder] = useState("");
+  const [reports, setReports] = useState(true);
+  const query = new URLSearchParams({ limit: MOST_EVENTS, ...(order && { order }), ...(!reports && { reports }) });
+  const { answer, error } = useRead(`api/events?${query}`, board.news);
+  const [{ receipts }, fresh] = [board.trouble, freshTrouble()];
+  rememberEvents(answer?.map(({ event }) => event) ?? []);
+  const tools = html`
+    <input type="search" placeholder="Only this order number" aria-label="Only this order number"
+      onInput=${({ target }) => setOrder(target.value.trim())} />
+    <button aria-pressed=${reports} onClick=${() => setReports(!reports)}>Floor reports</button>`;
+  return html`
+    ${receipts.length > 0 && html`
+      <${Card} id="trouble" title="Rejected events and warnings" note="A rejected event has changed nothing."
+        tools=${fresh.length > 0 && html`<button onClick=${dismissTrouble}>Mark as seen</button>`}>
+        <div class="excerpt" tabindex="0">
+          <${Table} columns=${TROUBLE} rows=${receipts} looksOf=${(entry) => (fresh.includes(entry) ? "fresh" : "")} />
+        </div>
+      <//>`}
+    <${Card} id="events" title="Recent events" note="The last seven days, newest first. Taking one back goes into the draft." tools=${tools}>
+      <${Problem} text=${error?.message} />
+      ${answer?.length > 0 && html`<${Table} columns=${EVENTS} rows=${answer} looksOf=${({ retracted }) => (retracted ? "retracted" : "")} />`}
+      ${answer?.length === 0 && html`<${Nothing}>No event${order && " of that order"} in the last seven days.<//>`}
+    <//>`;
+}

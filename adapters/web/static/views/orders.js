@@ -1,0 +1,90 @@
+// The order book: found by any word, sorted by any column, and those that need the planner first.
+
+import { address } from "../core/api.js";
+import { count, deadline, figure, moment, share } from "../core/format.js";
+import { board, now } from "../core/store.js";
+import { Card, Meter, Nothing, OrderLink, StateBadge, Switch, Verdict } from "../parts/figures.js";
+import { html, useState } from "../parts/html.js";
+import { Table } from "../parts/table.js";
+import { byUrgency, isAtRisk, isLate, isOpen, progressOf, stateAt } from "../plan/progress.js";
+
+const inState = (state) => (order) => order.state === state;
+const FILTERS = {
+  all: { name: "All", test: () => true },
+  late: { name: "Late", test: isLate },
+  risk: { name: "At risk", test: isAtRisk },
+  blocked: { name: "Blocked", test: inState("blocked"), rare: true },
+  waiting: { name: "Waiting", test: inState("waiting"), rare: true },
+  held: { name: "On hold", test: inState("held"), rare: true },
+  short: { name: "Short", test: (order) => order.short > 0, rare: true },
+};
+
+const time = (name, key, looks) => ({ name, looks, cell: (order) => moment(order[key]), sort: (order) => order[key] });
+const progress = (order) => progressOf(order, now());
+const COLUMNS = [
+  {
+    name: "Order",
+    looks: "name",
+    cell: (order) => html`<${OrderLink} id=${order.id} toggles />`,
+    sort: (order) => order.id,
+  },
+  { name: "Label", looks: "clipped spare", cell: (order) => html`<span title=${order.label}>${order.label}</span>`, sort: (order) => order.label, optional: true },
+  { name: "Customer", looks: "clipped", cell: (order) => html`<span title=${order.customer}>${order.customer}</span>`, sort: (order) => order.customer, optional: true },
+  { name: "Product", looks: "clipped", cell: (order) => html`<span title=${order.product}>${order.product}</span>`, sort: (order) => order.product },
+  {
+    name: "Pieces",
+    looks: "number",
+    cell: (order) => html`${figure(order.quantity, 0)}${order.short > 0 && html`<small class="warn"> ${order.short} short</small>`}`,
+    sort: (order) => order.quantity,
+  },
+  { name: "State", looks: "state", cell: (order) => html`<${StateBadge} state=${stateAt(order, now())} />`, sort: (order) => stateAt(order, now()) },
+  {
+    name: "Progress",
+    looks: "progress",
+    cell: (order) => html`<div><${Meter} value=${progress(order)} />${share(progress(order))}</div>`,
+    sort: progress,
+  },
+  { name: "Due", cell: (order) => deadline(order.due), sort: (order) => order.due },
+  { name: "Expected", cell: (order) => moment(order.expected ?? order.finish), sort: (order) => order.expected ?? order.finish },
+  { ...time("Safe", "safe"), optional: true },
+  {
+    name: "Against due",
+    cell: (order) => html`<${Verdict} order=${order} />`,
+    sort: ({ due, finish }) => (due === null || finish === null ? null : due - finish),
+  },
+];
+
+function matches(order, words) {
+  const text = [order.id, order.label, order.customer, order.product, stateAt(order, now())].join(" ").toLowerCase();
+  return words.every((word) => text.includes(word));
+}
+
+export function Orders({ model, part }) {
+  const [filter, setFilter] = useState(Object.hasOwn(FILTERS, part) ? part : "all");
+  const [search, setSearch] = useState("");
+  const all = [...model.orders.values()];
+  const found = all.filter((order) => matches(order, search.toLowerCase().split(/\s+/)));
+  const passing = (key) => found.filter((order) => FILTERS[key].test(order, now()));
+  const choices = Object.entries(FILTERS)
+    .filter(([key, { rare }]) => !rare || key === filter || passing(key).length)
+    .map(([key, { name }]) => [key, `${name} ${passing(key).length}`]);
+  const rows = passing(filter).sort(byUrgency(now()));
+  const columns = COLUMNS.filter(({ optional, sort }) => !optional || all.some(sort));
+  const tools = html`
+    <input type="search" placeholder="Find an order, customer or product" aria-label="Find an order"
+      onInput=${({ target }) => setSearch(target.value)} />
+    <${Switch} label="Show" choices=${Object.fromEntries(choices)} value=${filter} onPick=${setFilter} />
+    ${board.link !== "replay" && model.plan.revision > 0 && html`
+      <span class="joined">
+        <a class="button" href=${address("api/plan.xlsx")} download aria-label="Download the live plan for Excel">↓ Excel</a>
+        <a class="button" href=${address("api/plan.csv")} download aria-label="Download the live plan as CSV">CSV</a>
+      </span>`}`;
+  const open = all.filter((order) => isOpen(order, now())).length;
+  const looksOf = (order) => `${stateAt(order, now())} ${order.id === board.selected ? "selected" : ""}`;
+  return html`
+    <${Card} id="orders" title="Orders" note="${count(all.length, "order")}, ${open} open" tools=${tools}>
+      ${rows.length
+        ? html`<${Table} columns=${columns} rows=${rows} keyOf=${(order) => order.id} looksOf=${looksOf} />`
+        : html`<${Nothing}>${all.length ? "No order matches." : "No orders yet."}<//>`}
+    <//>`;
+}
