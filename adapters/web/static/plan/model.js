@@ -113,7 +113,7 @@ function buildOrders(shop, plan) {
       atRisk: !late && chance !== null && chance < SAFE_CHANCE,
       lateHours: order.late_hours,
       reason: order.late_reason?.why,
-      holdReason: order.hold_reason,
+      idleReason: order.hold_reason ?? order.blocked_reason,
       route: order.route?.map((step) => ownStep(step, shop)) ?? routes.get(order.product) ?? [],
       colour: colours.get(order.order),
       operations: [],

@@ -6,6 +6,7 @@ import { board, selectOrder, update } from "../core/store.js";
 import { followTheme } from "../core/theme.js";
 import { Overlays } from "../parts/dialog.js";
 import { html, render, useWatch } from "../parts/html.js";
+import { freshTrouble } from "../plan/looks.js";
 import { Dates } from "../views/dates.js";
 import { Decisions } from "../views/decisions.js";
 import { Events } from "../views/events.js";
@@ -15,7 +16,7 @@ import { Orders } from "../views/orders.js";
 import { Today } from "../views/today.js";
 import { DraftBar } from "./draft-bar.js";
 import { Masthead } from "./masthead.js";
-import { Notices, freshTrouble } from "./notices.js";
+import { Notices } from "./notices.js";
 import { Panel } from "./panel.js";
 
 const VIEWS = {

@@ -2,30 +2,12 @@
 
 import { write } from "../core/api.js";
 import { count, instant, moment } from "../core/format.js";
-import { lasting } from "../core/memory.js";
-import { board, canWrite, complain, now, say, update } from "../core/store.js";
+import { board, canWrite, complain, now, say } from "../core/store.js";
 import { html } from "../parts/html.js";
 import { openDraft } from "../plan/draft.js";
+import { dismissTrouble, freshTrouble } from "../plan/looks.js";
 
 const SHOWN_PROBLEMS = 5;
-
-const troubleKey = () => `trouble-${board.live?.shop.name}`;
-const markOf = (entry) => JSON.stringify([entry.time, entry.receipt.id, entry.receipt.message]);
-
-/** The rejections and warnings that came after the last one that the planner dismissed. */
-export function freshTrouble() {
-  const { receipts } = board.trouble;
-  const { mark, time = 0 } = board.dismissed ?? lasting.get(troubleKey()) ?? {};
-  const seen = receipts.findIndex((entry) => markOf(entry) === mark || instant(entry.time) < time);
-  return seen < 0 ? receipts : receipts.slice(0, seen);
-}
-
-export function dismissTrouble() {
-  const [newest] = board.trouble.receipts;
-  const dismissed = { mark: markOf(newest), time: instant(newest.time) };
-  lasting.set(troubleKey(), dismissed);
-  update({ dismissed });
-}
 
 const Notice = ({ tone, children, buttons, ...rest }) => html`
   <div class="banner ${tone}" ...${rest}><div>${children}</div>${buttons}</div>`;

@@ -8,7 +8,7 @@ import { html, useRead, useState } from "../parts/html.js";
 import { Table } from "../parts/table.js";
 import { proposeNow } from "../plan/draft.js";
 import { inWords, rememberEvents } from "../plan/events.js";
-import { dismissTrouble, freshTrouble } from "../shell/notices.js";
+import { dismissTrouble, freshTrouble } from "../plan/looks.js";
 
 const MOST_EVENTS = 300;
 

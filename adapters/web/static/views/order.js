@@ -13,7 +13,7 @@ import { hasStarted, isDone, isOpen, stateAt } from "../plan/progress.js";
 const FEW_OPERATIONS = 30;
 
 /** Why an order is late, held, blocked or waiting. */
-export const reasonOf = (order, state) => order.holdReason || (order.late && order.reason) || STATES[state].note;
+const reasonOf = (order, state) => order.idleReason || (order.late && order.reason) || STATES[state].note;
 
 export function OrderDetails({ order }) {
   const state = stateAt(order, now());

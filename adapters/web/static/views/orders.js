@@ -8,7 +8,7 @@ import { html, useState } from "../parts/html.js";
 import { Table } from "../parts/table.js";
 import { byUrgency, isAtRisk, isLate, isOpen, progressOf, stateAt } from "../plan/progress.js";
 
-const inState = (state) => (order) => order.state === state;
+const inState = (wanted) => (order) => order.state === wanted;
 const FILTERS = {
   all: { name: "All", test: () => true },
   late: { name: "Late", test: isLate },
@@ -19,43 +19,47 @@ const FILTERS = {
   short: { name: "Short", test: (order) => order.short > 0, rare: true },
 };
 
-const time = (name, key, looks) => ({ name, looks, cell: (order) => moment(order[key]), sort: (order) => order[key] });
+const time = (name, value, show = moment) => ({ name, cell: (order) => show(value(order)), sort: value });
+const text = (name, key) => ({
+  name,
+  looks: "clipped",
+  cell: (order) => html`<span title=${order[key]}>${order[key]}</span>`,
+  sort: (order) => order[key],
+});
 const progress = (order) => progressOf(order, now());
+const state = (order) => stateAt(order, now());
+
+// What matters most comes first, since a narrow screen scrolls to the rest. An optional column shows if any order fills it.
 const COLUMNS = [
+  { name: "Order", looks: "name", cell: (order) => html`<${OrderLink} id=${order.id} toggles />`, sort: (order) => order.id },
+  { ...text("Customer", "customer"), optional: true },
   {
-    name: "Order",
-    looks: "name",
-    cell: (order) => html`<${OrderLink} id=${order.id} toggles />`,
-    sort: (order) => order.id,
+    name: "Against due",
+    cell: (order) => html`<${Verdict} order=${order} />`,
+    sort: ({ due, finish }) => (due === null || finish === null ? null : due - finish),
   },
-  { name: "Label", looks: "clipped spare", cell: (order) => html`<span title=${order.label}>${order.label}</span>`, sort: (order) => order.label, optional: true },
-  { name: "Customer", looks: "clipped", cell: (order) => html`<span title=${order.customer}>${order.customer}</span>`, sort: (order) => order.customer, optional: true },
-  { name: "Product", looks: "clipped", cell: (order) => html`<span title=${order.product}>${order.product}</span>`, sort: (order) => order.product },
-  {
-    name: "Pieces",
-    looks: "number",
-    cell: (order) => html`${figure(order.quantity, 0)}${order.short > 0 && html`<small class="warn"> ${order.short} short</small>`}`,
-    sort: (order) => order.quantity,
-  },
-  { name: "State", looks: "state", cell: (order) => html`<${StateBadge} state=${stateAt(order, now())} />`, sort: (order) => stateAt(order, now()) },
+  time("Due", (order) => order.due, deadline),
+  time("Expected", (order) => order.expected ?? order.finish),
+  { ...time("Safe", (order) => order.safe), optional: true },
+  { name: "State", looks: "state", cell: (order) => html`<${StateBadge} state=${state(order)} />`, sort: state },
   {
     name: "Progress",
     looks: "progress",
     cell: (order) => html`<div><${Meter} value=${progress(order)} />${share(progress(order))}</div>`,
     sort: progress,
   },
-  { name: "Due", cell: (order) => deadline(order.due), sort: (order) => order.due },
-  { name: "Expected", cell: (order) => moment(order.expected ?? order.finish), sort: (order) => order.expected ?? order.finish },
-  { ...time("Safe", "safe"), optional: true },
+  { ...text("Label", "label"), optional: true },
+  text("Product", "product"),
   {
-    name: "Against due",
-    cell: (order) => html`<${Verdict} order=${order} />`,
-    sort: ({ due, finish }) => (due === null || finish === null ? null : due - finish),
+    name: "Pieces",
+    looks: "number",
+    cell: (order) => html`${figure(order.quantity, 0)}${order.short > 0 && html`<small class="warn"> ${order.short} short</small>`}`,
+    sort: (order) => order.quantity,
   },
 ];
 
 function matches(order, words) {
-  const text = [order.id, order.label, order.customer, order.product, stateAt(order, now())].join(" ").toLowerCase();
+  const text = [order.id, order.label, order.customer, order.product, state(order)].join(" ").toLowerCase();
   return words.every((word) => text.includes(word));
 }
 
@@ -71,7 +75,7 @@ export function Orders({ model, part }) {
   const rows = passing(filter).sort(byUrgency(now()));
   const columns = COLUMNS.filter(({ optional, sort }) => !optional || all.some(sort));
   const tools = html`
-    <input type="search" placeholder="Find an order, customer or product" aria-label="Find an order"
+    <input type="search" placeholder="Order, customer or product" aria-label="Find an order"
       onInput=${({ target }) => setSearch(target.value)} />
     <${Switch} label="Show" choices=${Object.fromEntries(choices)} value=${filter} onPick=${setFilter} />
     ${board.link !== "replay" && model.plan.revision > 0 && html`
@@ -80,7 +84,7 @@ export function Orders({ model, part }) {
         <a class="button" href=${address("api/plan.csv")} download aria-label="Download the live plan as CSV">CSV</a>
       </span>`}`;
   const open = all.filter((order) => isOpen(order, now())).length;
-  const looksOf = (order) => `${stateAt(order, now())} ${order.id === board.selected ? "selected" : ""}`;
+  const looksOf = (order) => `${state(order)} ${order.id === board.selected ? "selected" : ""}`;
   return html`
     <${Card} id="orders" title="Orders" note="${count(all.length, "order")}, ${open} open" tools=${tools}>
       ${rows.length

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from shopwolf.adapters.web.standalone import render
+from tests.adapters.web.board.pages import tile, view
 from tests.support.engines import order, tiny_shop
 from tests.support.shops import at
 
@@ -20,7 +21,8 @@ def test_one_file_steps_through_the_revisions_offline(site, visit, tmp_path):
     file.write_text(html, encoding="utf-8")
 
     page = visit(file.as_uri(), offline=True)
-    expect(page.locator("td.name")).to_have_text(MARKUP)
+    expect(tile(page, "Since the last revision")).to_contain_text(MARKUP)
+    view(page, "Decisions")
     expect(page.locator(".decision")).to_have_count(1)
     expect(page.locator("circle.chosen")).to_have_count(1)
     expect(page.locator("#new-order")).to_be_hidden()
@@ -28,6 +30,8 @@ def test_one_file_steps_through_the_revisions_offline(site, visit, tmp_path):
     expect(page.locator("#revision")).to_have_text("Revision 2 · Repair · 1 operation moved")
     expect(page.locator("#clock")).to_have_text("Mon 2 Mar 2026 01:00")
     expect(page.locator(".decision")).to_have_count(2)
+    view(page, "Today")
+    expect(tile(page, "Since the last revision")).to_contain_text("1.0 h later")
     page.click("#step-back")
     expect(page.locator("#step-name")).to_have_text("Revision 1 of 2")
     page.click("#step-play")

@@ -6,11 +6,14 @@ import pytest
 from playwright.sync_api import expect
 
 from shopwolf.adapters.engine.clock import Clock
+from tests.adapters.web.board.pages import commit, select, steps, view
 from tests.adapters.web.conftest import standing_clock
 from tests.support.engines import order, tiny_shop, wait_until
 from tests.support.shops import MONDAY, at
 from tests.support.web import Site
 
+# The first two colours that orders are given.
+COLOURS = {"first": "oklch(0.77 0.12 255)", "second": "oklch(0.81 0.125 58)"}
 DAY_SHIFT = """
 [calendars.days]
 shifts = [{ days = "mon-sun", from = "00:00", to = "08:00" }]
@@ -20,11 +23,11 @@ C2.calendar = "days"
 P1.calendar = "days"
 """
 
-# The extent, below the axis, of the pixels that have exactly an element's background colour.
-PAINTED = """async (sample) => {
+# The extent, below the axis, of the pixels that have exactly this colour.
+PAINTED = """async (colour) => {
   await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
   const probe = new OffscreenCanvas(1, 1).getContext("2d");
-  probe.fillStyle = getComputedStyle(sample).backgroundColor;
+  probe.fillStyle = colour;
   probe.fillRect(0, 0, 1, 1);
   const wanted = probe.getImageData(0, 0, 1, 1).data;
   const canvas = document.getElementById("canvas");
@@ -42,12 +45,20 @@ PAINTED = """async (sample) => {
 }"""
 
 
+NOTE_TEXTS = """() => {
+  const pen = document.getElementById("canvas").getContext("2d");
+  window.texts = [];
+  pen.fillText = (text) => texts.push(text);
+}"""
+
+
 def painted(page, selector):
-    return page.locator(selector).first.evaluate(PAINTED)
+    sample = page.locator(selector).first
+    return page.evaluate(PAINTED, sample.evaluate("one => getComputedStyle(one).backgroundColor"))
 
 
 def bars(page, name):
-    return painted(page, f'[data-key="select {name}"] .swatch')
+    return page.evaluate(PAINTED, COLOURS[name])
 
 
 def now_line(page):
@@ -64,7 +75,7 @@ def test_clicking_a_bar_selects_its_order_and_fades_the_others(page):
     assert bars(page, "second")["pixels"] > 0
     page.click("#canvas", position=bars(page, "first")["first"])
     expect(page.locator("#tooltip")).to_contain_text("Mon 2 Mar 00:00 \N{EN DASH} 04:00")
-    expect(page.locator("tr.selected")).to_contain_text("first")
+    expect(page.locator("#panel h2")).to_contain_text("first")
     assert bars(page, "second")["pixels"] == 0 < bars(page, "first")["pixels"]
     page.keyboard.press("Escape")
     assert bars(page, "second")["pixels"] > 0
@@ -72,8 +83,9 @@ def test_clicking_a_bar_selects_its_order_and_fades_the_others(page):
 
 def test_selecting_an_order_that_has_no_bars_yet_fades_nothing(site, page):
     site.play(order("waits", "B", 1, due_in=500))
-    page.get_by_role("button", name="waits", exact=True).click()
-    expect(page.locator("tr.selected.waiting").first).to_be_visible()
+    site.play({"type": "order.held", "order": "waits"})
+    select(page, "waits")
+    view(page, "Today")
     assert bars(page, "first")["pixels"] > 0
 
 
@@ -109,7 +121,7 @@ def test_the_keyboard_walks_the_plan_and_selects(page):
         page.keyboard.press(key)
         expect(page.locator("#spoken")).to_have_text(re.compile(heard))
     page.keyboard.press("Enter")
-    expect(page.locator("tr.selected")).to_contain_text("first")
+    expect(page.locator("#panel h2")).to_contain_text("first")
 
 
 def test_a_replan_shows_what_moved_and_from_where_without_a_reload(site, page):
@@ -125,6 +137,41 @@ def test_a_replan_shows_what_moved_and_from_where_without_a_reload(site, page):
     assert bars(page, "first")["pixels"] == 0 < bars(page, "second")["pixels"]
     site.play(order("later", "B", 1, due_in=500))
     expect(page.locator("#revision")).to_contain_text("1 operation moved since revision 1")
+
+
+def test_dragging_a_bar_pins_it_to_another_machine_and_time(site, page):
+    page.click("#zoom-out")
+    box, bar = page.locator("#canvas").bounding_box(), bars(page, "first")
+    hour = (bar["right"] - bar["left"]) / 6
+    x, y = box["x"] + bar["first"]["x"], box["y"] + bar["first"]["y"]
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 3 * hour, y + 200, steps=2)
+    expect(page.locator("#tooltip")).to_contain_text(re.compile("Move first, cut.*C2.*03:00"))
+    page.mouse.up()
+    commit(page)
+    cut = steps(site, "first")[0]
+    assert (cut["machine"], cut["start"][11:16], cut["pinned"]) == ("C2", "03:00", True)
+
+
+def test_bars_take_the_colour_of_their_lateness_or_family(site, page):
+    site.play({"type": "order.changed", "order": "second", "due_in": 1})
+    for mode, names in (("lateness", ("Late", "On time")), ("family", ("A", "B"))):
+        page.get_by_label("Colour by").select_option(mode)
+        for name in names:
+            assert painted(page, f'.legend li:text-is("{name}") .swatch')["pixels"] > 1_000
+
+
+def test_a_narrow_bar_drops_only_a_prefix_that_most_orders_share(site, visit):
+    site.play(*(order(name) for name in ("SO-101", "SO-102", "SO-103", "RUSH-1")))
+    page = visit(site.url)
+    page.evaluate(NOTE_TEXTS)
+    for _ in range(8):
+        page.click("#zoom-out")
+        painted(page, "#plan")
+    texts = set(page.evaluate("texts"))
+    assert {"101", "RUSH-1"} <= texts
+    assert "1" not in texts
 
 
 def test_the_chart_keeps_its_scale_when_a_breakdown_ends_by_the_clock(site, page):
