@@ -59,7 +59,9 @@ class Feed:
 
     def machine(self, request: Request) -> Response:
         """A tablet gets its own jobs, never the whole plan."""
-        jobs = machine_jobs(self._engine.snapshot(), self.machine_named(request), self._engine.now())
+        jobs = machine_jobs(
+            self._engine.snapshot(), self.machine_named(request), self._engine.now()
+        )
         return json_response({**self._pulse(request), **jobs})
 
     def machine_named(self, request: Request) -> str:

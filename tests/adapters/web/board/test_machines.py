@@ -82,7 +82,9 @@ def test_a_machines_page_follows_the_plan_and_says_when_it_is_out_of_date(tmp_pa
 
 
 def test_work_lists_print_alone_for_one_day_and_follow_the_plan(site, visit):
-    site.play(order("today", "B", 4), order("dropped", release=at(8)), order("next", release=at(30)))
+    site.play(
+        order("today", "B", 4), order("dropped", release=at(8)), order("next", release=at(30))
+    )
     site.clock.set(at(3))
     page = visit(site.url)
     press(page, "Print")
