@@ -50,7 +50,7 @@ class Feed:
         return json_response(
             {
                 **self._pulse(request),
-                "news": getattr(self._engine, "news", 0),
+                "news": self._engine.news,
                 "versions": [shop.version, content.version],
                 "shop": None if shop.version in have else shop.value,
                 "content": None if content.version in have else content.value,

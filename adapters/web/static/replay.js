@@ -3,7 +3,7 @@
 import { instant } from "./core/format.js";
 import { clockAt, update } from "./core/store.js";
 import { Nothing } from "./parts/figures.js";
-import { html, useEffect, useLayoutEffect, useState } from "./parts/html.js";
+import { html, useEffect, useState } from "./parts/html.js";
 import { buildModel } from "./plan/model.js";
 import { mountPage } from "./shell/app.js";
 
@@ -37,8 +37,11 @@ function show(index) {
 function Stepper() {
   const [index, setIndex] = useState(0);
   const [playing, setPlaying] = useState(false);
-  const go = (to) => setIndex(Math.max(0, Math.min(last, to)));
-  useLayoutEffect(() => show(index), [index]);
+  const go = (to) => {
+    if (!(to in plans)) return;
+    setIndex(to);
+    show(to);
+  };
   useEffect(() => {
     if (index === last) return setPlaying(false);
     const timer = playing && setTimeout(go, PLAY_MS, index + 1);
@@ -63,4 +66,5 @@ function Stepper() {
 }
 
 update({ link: "replay" });
+if (plans.length) show(0);
 mountPage(plans.length ? Stepper : () => html`<${Nothing}>No open orders in the shop<//>`);

@@ -156,6 +156,7 @@ def test_dragging_a_bar_pins_it_to_another_machine_and_time(site, page):
 
 def test_bars_take_the_colour_of_their_lateness_or_family(site, page):
     site.play({"type": "order.changed", "order": "second", "due_in": 1})
+    expect(page.get_by_role("link", name="1 late")).to_be_visible()
     for mode, names in (("lateness", ("Late", "On time")), ("family", ("A", "B"))):
         page.get_by_label("Colour by").select_option(mode)
         for name in names:

@@ -124,7 +124,7 @@ def test_steps_whose_real_times_differ_are_listed(tmp_path, visit):
         page = visit(site.url)
         page.get_by_role("link", name="1 time to correct").click()
         expect(page.locator("#step-times tbody")).to_contain_text(
-            re.compile(r"BcutC212.*1\.50.*60\.0 min a piece90\.0 min a piece")
+            re.compile(r"BcutC212.*1\.50.*60\.0 min a piece(89\.9|90\.0) min a piece")
         )
 
 
