@@ -6,17 +6,18 @@ follows a missing one in its batch; `fallback` places those again. Each function
 plan, started operations included.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from shopwolf.solver.availability import FOREVER
-from shopwolf.solver.model import Operation, Problem
+from shopwolf.solver.model import Key, Operation, Problem
+from shopwolf.solver.objectives import finishes
 from shopwolf.solver.remaining import OpenBatch
 from shopwolf.solver.shift.floor import Floor
 from shopwolf.solver.shift.holding import held
 from shopwolf.solver.shift.pin_obstacles import pin_obstacle
 from shopwolf.solver.shift.pins import reservations, retimed
 from shopwolf.solver.shift.planner import Planner, batches_of
-from shopwolf.solver.shift.sliding import pull_forward, put_off
+from shopwolf.solver.shift.sliding import ends_in_time, pull_forward, put_off
 
 __all__ = ["fallback", "held", "just_in_time", "left_shift", "pin_obstacle", "repair"]
 
@@ -32,19 +33,32 @@ def left_shift(problem: Problem, until: int = FOREVER) -> tuple[Operation, ...]:
     Nothing gets later, unless the plan had become infeasible or is made just in time.
     """
     planner = retimed(problem, batches_of(problem))
+    if problem.shop.policy.finish_ahead is None:
+        _pull_forward(planner, until)
+        return planner.floor.plan()
+    # Work that has time to spare comes forward, and goes back, only to let other work end sooner.
+    in_time, calm = ends_in_time(planner.floor, planner.batches), planner.copy()
+    _pull_forward(calm, until, {op.key for op in problem.planned if op.order in in_time})
     _pull_forward(planner, until)
-    return _in_time(planner)
+    ends, soonest = finishes(calm.floor.plan()), finishes(planner.floor.plan())
+    gains = any(end < ends[order] for order, end in soonest.items() if order not in in_time)
+    return _in_time(planner if gains else calm)
 
 
 def fallback(problem: Problem) -> tuple[Operation, ...]:
-    """The repaired plan, and behind it all unplaced work by due date. Always feasible."""
+    """The repaired plan, and behind it all unplaced work by due date. Always feasible.
+
+    Each such operation takes the first gap that more urgent work has left for it.
+    """
     planner = retimed(problem, batches_of(problem))
-    if problem.shop.policy.finish_ahead is not None:
+    if problem.shop.policy.finish_ahead is not None and any(
+        map(planner.steps_left, planner.batches)
+    ):
         _pull_forward(planner, FOREVER)
     planner.open_up(reservations(problem, planner.batches))
     for batch in sorted(planner.batches.values(), key=_urgency):
         for _ in planner.steps_left(name := (batch.order.id, batch.number)):
-            planner.append(planner.find(name, None, 0))
+            planner.reserve(planner.find(name, None, 0))
     return _in_time(planner)
 
 
@@ -60,10 +74,10 @@ def just_in_time(problem: Problem, operations: Sequence[Operation]) -> tuple[Ope
     return _in_time(planner)
 
 
-def _pull_forward(planner: Planner, until: int) -> None:
+def _pull_forward(planner: Planner, until: int, fixed: Set[Key] = frozenset()) -> None:
     problem = planner.floor.problem
     thaw = problem.now + problem.shop.policy.freeze
-    pull_forward(planner, reservations(problem, planner.batches), thaw, until)
+    pull_forward(planner, fixed | reservations(problem, planner.batches), thaw, until)
 
 
 def _in_time(planner: Planner) -> tuple[Operation, ...]:

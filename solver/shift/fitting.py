@@ -1,11 +1,16 @@
 """The earliest and the latest that an operation can run. Nothing here changes the floor."""
 
+from bisect import bisect_left
+from itertools import chain
 from typing import NamedTuple
 
 from shopwolf.config.routes import Step
 from shopwolf.solver.model import Operation
 from shopwolf.solver.remaining import OpenBatch
-from shopwolf.solver.shift.floor import Floor, Place, Slot
+from shopwolf.solver.shift.floor import SLOT_START, Floor, Place, Slot
+
+# In a long queue, a job tries this many gaps after its arrival, and as many before the end.
+_GAPS_TRIED = 25
 
 
 class Job(NamedTuple):
@@ -29,16 +34,25 @@ class Job(NamedTuple):
 
 def first_place(floor: Floor, job: Job, ready: int, position: int = 1) -> Place:
     """The first place, from `position` on in the queue, at which nothing else has to move."""
-    queue, work = floor.queues[job.machine], job.work
-    for at in range(position, len(queue)):
+    queue, work, clock = floor.queues[job.machine], job.work, floor.clock(job.machine)
+    gaps = range(bisect_left(queue, ready + work, position, key=SLOT_START), len(queue))
+    for at in chain(gaps[:_GAPS_TRIED], gaps[_GAPS_TRIED:][-_GAPS_TRIED:]):
         before, follower = queue[at - 1], queue[at]
-        if follower.begins >= floor.now and max(ready, before.op.end) + work <= follower.op.start:
-            floor.book(follower, -1)
-            slot = earliest(floor, job, before, ready)
-            prepared = prepared_behind(floor, follower, slot)
-            floor.book(follower)
-            if prepared:
-                return Place(at, slot, prepared)
+        free, taken = before.op.end, follower.op.start
+        if taken - free < work or follower.begins < floor.now:
+            continue
+        if clock.between(max(free, ready), taken) < work:
+            continue
+        needed = work + floor.preparation(before, job.batch.order.id, job.step)
+        needed += floor.preparation(job.slot(0, 0, None, 0), follower.op.order, follower.step)
+        if free >= floor.now and clock.between(free, taken) < needed:
+            continue
+        floor.book(follower, -1)
+        slot = earliest(floor, job, before, ready)
+        prepared = prepared_behind(floor, follower, slot)
+        floor.book(follower)
+        if prepared:
+            return Place(at, slot, prepared)
     return Place(len(queue), earliest(floor, job, queue[-1], ready))
 
 

@@ -15,6 +15,7 @@ from shopwolf.solver.shift.bookings import Bookings
 
 BatchId = tuple[str, int]
 BY_START = attrgetter("start")
+SLOT_START = attrgetter("op.start")
 
 
 class Slot(NamedTuple):
@@ -76,7 +77,7 @@ class Floor:
     def slots(self) -> list[Slot]:
         """All that has been placed, by start."""
         slots = chain.from_iterable(queue[1:] for queue in self.queues.values())
-        return sorted(slots, key=attrgetter("op.start"))
+        return sorted(slots, key=SLOT_START)
 
     def plan(self) -> tuple[Operation, ...]:
         """The whole plan, started operations included."""

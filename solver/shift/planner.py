@@ -21,7 +21,7 @@ class Planner:
     def __init__(self, floor: Floor, batches: Mapping[BatchId, OpenBatch]) -> None:
         self.floor, self.batches = floor, batches
         self.reached: dict[BatchId, tuple[int, int]] = {}
-        # Where each machine's next operation goes. Only reservations stand there or behind.
+        # Where each machine's next operation goes. Only reserved work stands there or behind.
         self._fronts = dict.fromkeys(floor.queues, 1)
 
     def copy(self) -> Self:

@@ -2,15 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Set
-from operator import attrgetter
 
 from shopwolf.solver.model import Key
 from shopwolf.solver.remaining import OpenBatch
 from shopwolf.solver.shift.fitting import Job, earliest, latest, prepared_behind
-from shopwolf.solver.shift.floor import BatchId, Floor, Place, Slot
+from shopwolf.solver.shift.floor import SLOT_START, BatchId, Floor, Place, Slot
 from shopwolf.solver.shift.planner import Planner
 
-_START = attrgetter("op.start")
 # How many gaps an operation tries, back from its last start, before it stays in its sequence.
 _GAPS_TRIED = 30
 # To leave its sequence, it must start this many times later than the preparation that this adds.
@@ -45,7 +43,7 @@ def pull_forward(planner: Planner, fixed: Set[Key], thaw: int, until: int) -> No
 
 def put_off(floor: Floor, batches: Mapping[BatchId, OpenBatch], fixed: Set[Key]) -> None:
     """Start the work of orders that have time as late as lets them end `finish_ahead` early."""
-    slots, last_ends = floor.slots(), _last_ends(floor, batches)
+    slots, last_ends = floor.slots(), ends_in_time(floor, batches)
     leave_by: dict[BatchId, int] = {}
     for op, step, _ in reversed(slots):
         name = op[:2]
@@ -53,13 +51,13 @@ def put_off(floor: Floor, batches: Mapping[BatchId, OpenBatch], fixed: Set[Key])
             continue
         end_by = leave_by[name] - step.wait if name in leave_by else last_ends[op.order]
         queue, start = floor.queues[op.machine], op.start
-        position = bisect_left(queue, start, 1, key=_START)
+        position = bisect_left(queue, start, 1, key=SLOT_START)
         if end_by > op.end and op.key not in fixed and queue[position].begins >= floor.now:
             start = _delay(floor, Job(batches[name], step, op.machine), position, end_by)
         leave_by[name] = start - step.stage.transport
 
 
-def _last_ends(floor: Floor, batches: Mapping[BatchId, OpenBatch]) -> dict[str, int]:
+def ends_in_time(floor: Floor, batches: Mapping[BatchId, OpenBatch]) -> dict[str, int]:
     """By when the orders must end that are wholly placed and in time for that."""
     shop = floor.problem.shop
     ends = {
@@ -92,7 +90,7 @@ def _delay(floor: Floor, job: Job, position: int, end_by: int) -> int:
 def _further_back(floor: Floor, job: Job, stays: Place, end_by: int) -> Place | None:
     """A later gap for a job that was taken out. If there is one, the queue closes up behind it."""
     queue, work = floor.queues[job.machine], job.work
-    last = bisect_left(queue, end_by - work, 1, key=_START)
+    last = bisect_left(queue, end_by - work, 1, key=SLOT_START)
     clock, gaps = floor.clock(job.machine, job.step.uses), []
     for at in range(last, max(stays.position, last - _GAPS_TRIED), -1):
         opens = queue[at - 1].op.end

@@ -58,3 +58,12 @@ def test_it_keeps_a_plan_feasible_and_makes_no_order_late():
             assert before[one.id] <= after[one.id] <= max(before[one.id], (one.due or 0) - HOUR)
         moved += before != after
     assert moved > 30
+
+
+def test_a_left_shift_leaves_work_alone_that_is_in_time_unless_other_work_gains():
+    shop, put_off = line(policy={"finish_ahead": 0}), op("C1", "C1", 3, 5)
+    alone = problem(shop, order("C1", due=5), planned=(put_off,))
+    assert left_shift(alone) == (put_off,)
+    behind = replace(alone, orders=(*alone.orders, order("C2", due=4)))
+    behind = replace(behind, planned=(put_off, op("C2", "C1", 5, 7)))
+    assert left_shift(behind) == (op("C1", "C1", 0, 2), op("C2", "C1", 2, 4))

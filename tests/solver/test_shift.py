@@ -121,3 +121,13 @@ def test_a_setup_is_done_early_if_the_setter_goes_home():
     crews = {"setter": {"calendar": "early"}}
     shop = presses.presses({"time": 1, "setup": 1, "setup_uses": ["setter"]}, resources=crews)
     assert fallback(problem(shop, order("A", release=15))) == (presses.op("A", "P1", 15, 16, 9),)
+
+
+def test_fallback_fills_the_time_in_which_a_more_urgent_order_is_elsewhere():
+    steps = (
+        {"times": {"P1": 1}},
+        {"stage": "oven", "fixed": 5},
+        {"step": "trim", "times": {"P1": 1}},
+    )
+    shop = presses.presses(*steps, products={"B": [{"stage": "press", "times": {"P1": 2}}]})
+    assert presses.op("B", "P1", 1, 3) in fallback(problem(shop, order("A", due=7), order("B")))
