@@ -27,7 +27,8 @@ def summary(before: State, state: State, mode: Mode) -> Summary:
     }
     same_work = not (old or new) and before.cycle == state.cycle
     same_work &= all(_WORK(before.orders[name]) == _WORK(state.orders[name]) for name in edited)
-    touched = edited | {op.order for op in (*old, *new)} if same_shop else set(state.orders)
+    only_retimed = same_shop and len(old) == len(new) and mode not in ("partial", "complete")
+    touched = edited | {op.order for op in (*old, *new)} if only_retimed else set(state.orders)
     known = before.summary.bound if same_shop and same_work else 0
     if mode == "complete" and not known:
         known = makespan_bound(problem_of(state, ("placed",)))

@@ -91,6 +91,9 @@ _CAUSES: dict[Rule, Callable[[Situation, Outcome], str | None]] = {
     "below_threshold": lambda situation, _: _degree(situation, "within"),
     "due_date_guard": _endangered,
     "unplaced_work": lambda *_: "that work cannot wait for the next cycle",
+    "higher_priority": lambda situation, _: (
+        f"{_NAME}{listed(situation.outranking)} would wait behind an order of lower priority"
+    ),
     "less_late": _gain,
     "quiet_search": lambda *both: f"a longer search found that {_gain(*both)}",
     "no_work": lambda *_: "no work is left to place",

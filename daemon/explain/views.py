@@ -178,7 +178,8 @@ def machine_queue(state: State, machine: str) -> QueueDocument:
 def order_changes(before: State, after: State) -> list[OrderChange]:
     """The orders whose finish or state differs between two revisions.
 
-    One that leaves the plan is listed if the earlier revision did not show it as over.
+    One that leaves the plan is listed if the earlier revision did not show it as over. If its
+    insertion was taken back, it counts as cancelled.
     """
     stamp, found = _stamp(after), []
     for name, order in {**before.orders, **after.orders}.items():
@@ -189,6 +190,8 @@ def order_changes(before: State, after: State) -> list[OrderChange]:
             was = before.finish(name), before.order_state(name, before.summary.time)
         latest = after if name in after.orders else before
         finish, state = latest.finish(name), latest.order_state(name, after.summary.time)
+        if latest is before and not before.is_over(name, after.summary.time):
+            finish, state = None, "cancelled"
         if (finish, state) != was:
             found.append(
                 OrderChange(

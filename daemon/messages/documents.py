@@ -32,6 +32,7 @@ Rule = Literal[
     "idle_shop",
     "early_finish",
     "pinned",
+    "higher_priority",
     "retracted",
     "quiet_search",
     "draft",

@@ -21,7 +21,7 @@ def calm_alternative(situation: Situation, outcome: Outcome) -> Outcome | None:
     except Exception:
         return None
     state = replace(calm.state, review=outcome.state.review)
-    gains = outcome.rule == "always" or outcome.remark == "ends_sooner"
+    gains = outcome.rule in ("always", "higher_priority") or outcome.remark == "ends_sooner"
     gains = gains or payoff.is_less_tardy(outcome.state, state)
     proposed = gains and not outcome.fallback and outcome.state.operations != state.operations
     return calm._replace(state=state, rule=outcome.rule, failure=outcome.failure, proposed=proposed)

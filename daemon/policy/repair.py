@@ -105,9 +105,20 @@ class Repair:
             for was, op in self.departures
         )
 
+    @cached_property
+    def _is_redated(self) -> bool:
+        """Whether work that is planned just in time has another due date to go by."""
+        old, new = self._before, self._unrepaired
+        return new.shop.policy.finish_ahead is not None and any(
+            old.orders.get(name, order).due != order.due and order.status == "placed"
+            for name, order in new.orders.items()
+        )
+
     @property
     def pulls_forward(self) -> bool:
         policy = self._unrepaired.shop.policy
+        if self._is_redated:
+            return True
         return policy.name == "guarded" and policy.progress == "reported" and self.time_gained
 
     @cached_property
@@ -140,7 +151,7 @@ class Repair:
     def is_untouched(self) -> bool:
         """Whether the operations, and all that made them feasible, are as they were."""
         old, new = self._before, self._unrepaired
-        if self.shop_changed or self.floor_departed or self.terms_changed:
+        if self.shop_changed or self.floor_departed or self.terms_changed or self._is_redated:
             return False
         return self._same_work and (new.operations is old.operations or new.plan == old.plan)
 

@@ -10,7 +10,7 @@ from shopwolf.daemon.facts import disturbance
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Term
 from shopwolf.daemon.messages.events import Event, OrderEvent, OrderInserted
-from shopwolf.daemon.policy import due_date_guard
+from shopwolf.daemon.policy import due_date_guard, priority_guard
 from shopwolf.daemon.policy.repair import Repair
 from shopwolf.daemon.state import cycles
 from shopwolf.daemon.state.state import State
@@ -225,6 +225,12 @@ class Situation:
         alone = disturbance.degree(shares, self.seconds_left or 0)
         only = all(one.kind == "cancelled" for one in self.facts.disturbed.values())
         return only and alone > self.state.shop.policy.threshold
+
+    @cached_property
+    def outranking(self) -> list[str]:
+        if self.policy != "guarded" or not self.has_order_events:
+            return []
+        return priority_guard.outranking(self.before, self.state, self.named)
 
     @cached_property
     def endangered(self) -> list[str]:

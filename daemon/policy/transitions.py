@@ -57,6 +57,7 @@ TRANSITIONS = (
     Row("machine_lost",    lambda s: s.repair.drops_work,                      complete),
     Row("always",          lambda s: s.policy == "always" and s.disturbed,     complete),
     Row("repair_too_late", lambda s: s.floor_departed and s.repair.made_late,  keep_dates),
+    Row("higher_priority", lambda s: s.outranking,                             complete),
     # Machine time has come free
     Row("machine_back",    lambda s: s.regained_a_machine,                     reconsider),
     Row("blocked",         lambda s: s.blocking_frees_time,                    reconsider),
@@ -70,7 +71,7 @@ TRANSITIONS = (
     # The least that keeps the plan feasible
     Row("repair_too_late", lambda s: s.repair.made_late,                       keep_dates),
     Row("shop_changed",    lambda s: s.repair.is_needed and s.shop_changed,    repair),
-    Row("early_finish",    lambda s: s.repair.brings_forward,                  repair),
+    Row("early_finish",    lambda s: s.time_gained and s.repair.brings_forward, repair),
     Row("floor_departure", lambda s: s.repair.is_needed and s.floor_departed,  repair),
     Row("plan_infeasible", lambda s: s.repair.is_needed,                       repair),
     # Nothing moves

@@ -2,6 +2,7 @@
 
 import pytest
 
+from shopwolf.daemon.explain.views import order_changes
 from tests.daemon.driver import (
     Driver,
     by_due_date,
@@ -125,3 +126,28 @@ def test_an_order_does_not_wait_for_a_machine_that_will_be_gone():
     shop = line()
     shop.send(1, down("P", **{"from": when(15)}))
     assert shop.send(2, insert("d", "A", due=when(9000)))["rule"] == "due_date_guard"
+
+
+@pytest.mark.parametrize("due", [60, 200])
+def test_work_that_is_planned_just_in_time_follows_its_due_date(due):
+    shop = Driver(make_shop({"cut": ["C"]}, {"A": {"C": 1}}, policy={"finish_ahead": 50}))
+    shop.send(0, insert("a", "A", 4, due=when(100)))
+    shop.send(1, change("a", due=when(due)))
+    assert shop.span("a", "cut") == (due - 54, due - 50)
+
+
+@pytest.mark.parametrize("news", [insert("x", "A", priority=100), change("c", priority=100)])
+def test_among_orders_without_dates_a_higher_priority_goes_first(news):
+    shop = Driver(make_shop({"cut": ["C"]}, {"A": {"C": 1}}))
+    shop.send(0, *(insert(name, "A", 4, priority=3 - k) for k, name in enumerate("abc")))
+    shop.send(1, news)
+    assert shop.span(news["order"], "cut")[0] == 4
+
+
+def test_sales_hears_of_an_insertion_that_is_taken_back():
+    shop = line()
+    shop.send(1, insert("x", "A", due=when(20), id="oops"))
+    before = shop.state
+    shop.send(1, retract("oops"))
+    (entry,) = order_changes(before, shop.state)
+    assert (entry["order"], entry["state"], entry["finish"]) == ("x", "cancelled", None)
