@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 
-from shopwolf.config.times import HOUR
 from shopwolf.daemon.facts import disturbance
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Term
@@ -14,9 +12,6 @@ from shopwolf.daemon.policy import due_date_guard, priority_guard
 from shopwolf.daemon.policy.repair import Repair
 from shopwolf.daemon.state import cycles
 from shopwolf.daemon.state.state import State
-from shopwolf.solver.model import Outage
-
-_SHIFT = 8 * HOUR
 
 
 @dataclass(frozen=True)
@@ -105,26 +100,6 @@ class Situation:
     def cycle_ends_by(self, ending: cycles.Ending) -> bool:
         return self.ending == ending and self.has_work and not self.was_idle
 
-    @property
-    def idles_while_orders_wait(self) -> bool:
-        idle = cycles.idle_from(self.repair.state)
-        return idle is not None and idle <= self.state.time
-
-    @property
-    def idles_while_work_is_ready(self) -> bool:
-        """Whether this step leaves the whole shop idle for a shift that a left shift would fill."""
-        policy = self.state.shop.policy
-        if policy.name != "guarded" or policy.finish_ahead is not None or self.repair.is_untouched:
-            return False
-        state = self.repair.state
-        held_up = [
-            op
-            for _, op in cycles.standstills(state, _SHIFT)
-            if (state.orders[op.order].release or 0) < op.start - _SHIFT
-        ]
-        shifted = self.repair.shifted_left.plan.by_key if held_up else {}
-        return any(shifted.get(op.key, op).start < op.start - _SHIFT for op in held_up)
-
     # The machines
 
     @property
@@ -141,15 +116,6 @@ class Situation:
     def blocking_frees_time(self) -> bool:
         """Whether a breakdown has taken whole orders off the other machines."""
         return bool(self.newly_lost and self.newly_blocked) and self.state.has_open_work
-
-    @property
-    def regained_a_machine(self) -> bool:
-        """Whether a breakdown that was under way ends sooner than the plan thought."""
-        now, known = self.state.time, self.state.outages
-        return self.state.has_open_work and any(
-            _down_until(known.get(machine, ()), now) < _down_until(outages, now)
-            for machine, outages in self.before.outages.items()
-        )
 
     # The orders
 
@@ -238,12 +204,3 @@ class Situation:
         if self.policy != "guarded" or not self.to_place:
             return []
         return due_date_guard.endangered(self.repair.state)
-
-
-def _down_until(outages: Sequence[Outage], now: int) -> float:
-    """When a machine next works; `now` if it is not down."""
-    until: float = now
-    for start, end in outages:
-        if start <= until:
-            until = max(until, inf if end is None else end)
-    return until
