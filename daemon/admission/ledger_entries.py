@@ -20,6 +20,7 @@ from shopwolf.daemon.messages.events import (
     OrderInserted,
     OrderReworked,
     Rejection,
+    Report,
     dump_event,
     target_key,
 )
@@ -153,6 +154,10 @@ def turn(event_key: str, ledger: Ledger, shop: Shop) -> None:
         turn(target_key(event), ledger, shop)
     elif not isinstance(event, Rejection):
         doubt(event, ledger)
+    if isinstance(event, Report) and (order := ledger.get(order_key(event.order))) is not None:
+        known = KnownOrder(*json.loads(order)[:4])
+        if known.status == "finished":
+            remember(event.order, known._replace(status="open"), ledger)
 
 
 def doubt(event: Event, ledger: Ledger) -> None:

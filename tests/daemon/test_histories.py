@@ -1,14 +1,16 @@
 """What holds over random histories of every kind of event, on shops with routes."""
 
+from contextlib import suppress
 from copy import deepcopy
 from random import Random
 
 import pytest
 
+from shopwolf.config.errors import InputError
 from shopwolf.daemon.decide import at as at_time
 from shopwolf.daemon.facts.applying import apply
 from tests.daemon import streams
-from tests.daemon.driver import Driver, by_due_date, retract
+from tests.daemon.driver import Driver, by_due_date, on_order, retract, up
 from tests.daemon.streams import Anything, play
 from tests.support.shops import at
 
@@ -129,3 +131,24 @@ def test_a_retraction_undoes_an_event_that_others_have_followed(seed):
                 twin.send(hour, event)
         shop.send(hour, retract(mistake["id"]))
         assert_same_facts(shop.state, apply(at_time(twin.state, at(hour)), []).state)
+
+
+@pytest.mark.parametrize(("seed", "progress"), CASES[:4])
+def test_whatever_came_before_every_order_can_still_end(seed, progress):
+    shop, rng = driver(seed, progress), Random(seed)
+    for hour in play(shop, seed, [Anything()], steps=25):
+        if rng.random() < 0.15:
+            with suppress(InputError):
+                shop.change_shop(hour, streams.altered(rng, shop.state.shop))
+    hour += 100
+    shop.run_until(hour)
+    held = [name for name, order in shop.state.orders.items() if order.status == "held"]
+    shop.send(hour, *map(up, shop.state.lost), *(on_order("resumed", name) for name in held))
+    shop.send(hour, {"type": "plan.requested"})
+    for name, order in shop.state.orders.items():
+        if order.status == "blocked":
+            assert "cannot pause" in order.reason
+        elif not order.is_closed:
+            assert order.status == "placed"
+            assert shop.state.finish(name) is not None
+    assert shop.failures == []

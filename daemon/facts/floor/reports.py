@@ -155,10 +155,12 @@ def _reported_operation(copy: WorkingCopy, report: Report) -> Operation | None:
     if order.status in ("cancelled", "completed", "held"):
         copy.findings.warn(report, f"order {order.id!r} is {order.status}, and stays so")
     operation = naming.operation_at(copy, key)
+    if not copy.has_started(operation):
+        operation = pieces.as_it_enters(copy, operation)
     if not operation.quantity:
         copy.findings.ignore(report, f"no pieces are left for {named(key)}")
         return None
-    return operation if copy.has_started(operation) else pieces.as_it_enters(copy, operation)
+    return operation
 
 
 def _ending_at(copy: WorkingCopy, operation: Operation, end: int) -> Operation:

@@ -66,6 +66,12 @@ def test_a_batch_that_is_all_scrap_goes_no_further():
     assert (shop.order("a")["state"], shop.order("a")["short"]) == ("finished", 10)
 
 
+def test_a_report_on_a_batch_that_has_just_been_scrapped_whole_changes_nothing():
+    shop = making(10, progress="reported")
+    shop.send(9, finished("a", "cut", scrap=10), progressed("a", "weld", 1, id=1))
+    assert "no pieces are left" in shop.warnings
+
+
 def test_a_remake_gathers_the_scrap_in_one_batch_which_the_floor_need_not_number():
     shop = making(10, remake=True, progress="reported")
     shop.send(8, started("a", "cut"))

@@ -83,7 +83,8 @@ def test_an_order_that_a_wrong_scan_closed_is_open_again_days_after_it_left_the_
     shop.send(11, finished("a", "weld"), finished("b", "weld"))
     shop.send(100, insert("d", "P"))
     assert "c" not in shop.state.orders
-    shop.send(100, retract("scan"))
+    shop.send(100, retract("scan"), change("c", label="back"))
+    assert shop.order("c")["label"] == "back"
     assert (shop.order("c")["state"], shop.span("c", "cut")[0] >= 100) == ("planned", True)
     shop.send(100, change("c", priority=2))
     shop.send(100, finished("c", "weld"))
