@@ -8,6 +8,7 @@ export const DUE_ROW = 49;
 const STEPS = [1, 5, 15, 30, 60, 120, 180, 240, 360, 720].map((minutes) => minutes * MINUTE);
 const TICK_ROOM = 44;
 const MARK_ROOM = 6;
+const DAY_ROOM = { short: 50, full: 80 }; // pixels for "Wed 11" and for "Wed 11 Mar"
 
 /** Midnights and round hours on screen, found by the wall clock so that clock changes show. */
 export function ticks({ view, start, end }) {
@@ -30,11 +31,12 @@ export function dueMarks({ model, view, start, end, selected }) {
   const orders = [...model.orders.values()]
     .filter(({ due, state }) => state !== "cancelled" && state !== "held" && due >= start && due <= end)
     .sort((a, b) => b.due - a.due || b.late - a.late);
+  const fan = Math.min(5, Math.floor((view.scale * DAY) / 60));
   let behind = 0;
   const marks = orders.map((order, index) => {
     behind = orders[index - 1]?.due === order.due ? behind + 1 : 0;
     const others = orders[index + 1]?.due === order.due;
-    return { order, x: view.x(order.due) - 7 * Math.min(behind, 5), named: !behind, others };
+    return { order, x: view.x(order.due) - 7 * Math.min(behind, fan), named: !behind, others };
   });
   return thinned(marks.reverse(), selected);
 }
@@ -56,7 +58,7 @@ export function paintAxis(scene, { days, hours }) {
   pen.fillRect(0, 0, view.width, AXIS);
   pen.fillStyle = theme.rule;
   pen.fillRect(0, AXIS, view.width, 1);
-  paintDays(scene, days);
+  paintDays(scene, { days, hours });
   pen.font = `10px ${theme.font}`;
   pen.fillStyle = theme.quiet;
   const nowX = view.x(scene.now);
@@ -72,21 +74,31 @@ export function paintAxis(scene, { days, hours }) {
   paintDueDates(scene);
 }
 
-/** A day's name stays at the left edge while the day is on screen. */
-function paintDays({ pen, view, theme }, days) {
+/**
+ * A day's name stays at the left edge while the day is on screen. Narrow days lose their month to the
+ * row below, where there are then no hours. Days that are folded away have no name.
+ */
+function paintDays({ pen, view, theme }, { days, hours }) {
   pen.font = `600 11px ${theme.font}`;
-  const wide = view.scale * DAY > 90;
-  let free = 0;
+  const span = (index) => view.x(days[index + 1]) - view.x(days[index]);
+  const widest = Math.max(...days.slice(1).map((_, index) => span(index)));
+  let [free, month] = [0, null];
   days.slice(0, -1).forEach((time, index) => {
     const [x, next] = [Math.max(0, view.x(time)), view.x(days[index + 1])];
-    const name = wide && next - x < 68 ? day(time).split(" ", 2).join(" ") : day(time);
-    const width = pen.measureText(name).width + 8;
-    if (x < free || x + width > view.width || (wide && next - x < width)) return;
+    const words = day(time).split(" ");
+    const name = words.slice(0, widest < DAY_ROOM.short || next - x >= DAY_ROOM.full ? 3 : 2).join(" ");
+    const width = pen.measureText(name).width + 6;
+    const cramped = widest < DAY_ROOM.short ? span(index) < widest / 4 || view.x(time) < 0 : next - x < width;
+    if (x < free || x + width > view.width || cramped) return;
     pen.fillStyle = theme.edge;
     if (x > 0) pen.fillRect(Math.round(x), 5, 1, 13);
     pen.fillStyle = theme.ink;
     pen.fillText(name, x + 5, 12);
     free = x + width;
+    if (hours.length || name.endsWith(words[2]) || (month === words[2] && words[0] !== "Mon")) return;
+    month = words[2];
+    pen.fillStyle = theme.quiet;
+    pen.fillText(month, x + 5, 28);
   });
 }
 

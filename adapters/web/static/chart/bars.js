@@ -1,10 +1,12 @@
 // The operations: their boxes on screen, their bars and their labels.
 
+import { HOUR } from "../core/format.js";
 import { isDone } from "../plan/progress.js";
 
 const FADED = 0.16;
 const PAST = 0.5;
 export const DETAILED = 5; // pixels; a narrower bar is a plain rectangle, which keeps thousands smooth
+const MARKED = 16; // on narrower bars a corner mark would be noise
 const AIR = [14, 7, 0]; // spare pixels that each label wants, from the longest to the shortest
 
 const labelsOf = new WeakMap();
@@ -76,13 +78,14 @@ function outline(pen, { x, y, width, height }, inset) {
 const widest = (pieces) => pieces.reduce((a, b) => (b.width > a.width ? b : a));
 
 function paintChangeovers(scene, bars) {
-  const { pen, theme, slide } = scene;
-  pen.fillStyle = theme.changeover;
+  const { pen, view, theme, slide } = scene;
+  // Hatching that is a few pixels wide is only speckle.
+  pen.fillStyle = view.scale * HOUR < MARKED / 2 ? theme.edge : theme.changeover;
   for (const { op, strength } of bars) {
     if (op.was && slide > 0) continue;
     for (const stint of op.changeoverStints) {
       const { x, y, width, height } = boxOf(scene, stint);
-      if (width < 2) continue;
+      if (width < 1) continue;
       pen.globalAlpha = strength;
       pen.fillRect(x, y + (height >> 1) - 5, width, 10);
     }
@@ -107,7 +110,7 @@ function paintMarks({ pen, theme }, bars) {
   pen.fillStyle = theme["bar-ink"];
   for (const { op, pieces, strength } of bars) {
     const { x, y, width } = widest(pieces);
-    if (!op.was || width < DETAILED) continue;
+    if (!op.was || width < MARKED) continue;
     pen.globalAlpha = 0.8 * strength;
     pen.beginPath();
     pen.moveTo(x + width - 6, y);

@@ -9,18 +9,17 @@ let token = ""; // in memory only, so a reload forgets it
 
 export const address = (path) => `${document.body.dataset.root ?? ""}${path}`;
 
-/** The daemon's own words for refusing, with its `status` and whole `answer`. */
+/** The daemon's own words for refusing, with its `status`. */
 function refusal(status, answer) {
-  const receipts = Array.isArray(answer) ? answer : (answer?.receipts ?? []);
-  const causes = answer?.problems ?? [answer?.error ?? receipts[0]?.message ?? `Status ${status}`];
-  return Object.assign(new Error(causes.join("\n")), { status, answer });
+  const cause = answer?.problems?.join("\n") || answer?.error || answer?.[0]?.message;
+  return Object.assign(new Error(cause ?? `Shopwolf failed with status ${status}. Its log says why.`), { status });
 }
 
 async function call(path, options, timeout) {
   let response, answer;
   try {
     response = await fetch(address(path), { ...options, signal: AbortSignal.timeout(timeout) });
-    answer = response.status === 204 ? null : await response.json();
+    answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
   } catch {
     throw new Error("Shopwolf did not answer. Trying this again is safe.");
   }

@@ -13,7 +13,7 @@ const NAMES_ONLY = ["order", "customer", "label"];
 
 function requestOf(form) {
   const { day, hour, quantity, priority, ...named } = valuesOf(form);
-  return { ...named, quantity: Number(quantity), priority: Number(priority ?? 1), due: dueOf({ day, hour }) };
+  return { ...named, quantity: Number(quantity), priority: priority && Number(priority), due: dueOf({ day, hour }) };
 }
 
 /** An answer that gives no earlier date than a calmer one is no choice. */
@@ -49,6 +49,7 @@ export function PromiseForm() {
     const shown = quoted.quote[key];
     if (JSON.stringify(requestOf(form.current)) === JSON.stringify(quoted.request) && shown.draft) return shown;
     const fresh = (await ask())?.[key];
+    if (fresh && !fresh.draft) throw new Error(`There is an order ${requestOf(form.current).order} already. Give another number.`);
     const holds = fresh && instant(fresh.finish) <= instant(shown.finish) + HOUR;
     if (holds && fresh.makes_late.length <= shown.makes_late.length) return fresh;
     throw new Error("The plan has moved on since that answer. Pick from these new dates.");
@@ -113,7 +114,7 @@ export function PromiseForm() {
             <${Field} label="Order number" name="order" />
             <${Field} label="Customer" name="customer" />
             <${Field} label="Label" name="label" />`}
-          <${Field} label="Priority" name="priority" type="number" min="0" step="any" value="1" />
+          <${Field} label="Priority" name="priority" type="number" min="0" step="any" placeholder="1" />
         </div>
         <div id="answers" role="status">
           ${quoted && choices(quoted.quote).map(answer)}

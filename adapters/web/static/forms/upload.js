@@ -12,7 +12,7 @@ const OUTCOMES = {
   refused: ["refused", "bad"],
   new: ["new", "accent"],
   changed: ["changed", "accent"],
-  absent: ["not in the table", "warn"],
+  absent: ["absent", "warn"],
   unchanged: ["unchanged", ""],
 };
 const badge = (outcome, number = "") => {
@@ -45,7 +45,7 @@ export function UploadForm() {
   }
   const submit = (event) => {
     event.preventDefault();
-    action.run(() => propose(...table.events).then(closeDialog));
+    action.run(() => propose(...table.events.map((event) => ({ source: "upload", ...event }))).then(closeDialog));
   };
   return html`
     <${Dialog} id="upload" title="Upload an order list">

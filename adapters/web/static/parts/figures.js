@@ -38,14 +38,14 @@ export function Verdict({ order }) {
   if (["cancelled", "held"].includes(stateAt(order, now()))) return null;
   if (isOverdue(order, now())) return html`<b class="bad">▲ overdue</b>`;
   if (late) return html`<b class="bad">▲ ${duration(lateHours * HOUR)} late</b>`;
-  if (isAtRisk(order, now())) return html`<b class="warn">◆ at risk, ${share(chance)} on time</b>`;
+  if (isAtRisk(order, now())) return html`<b class="warn" title="Its chance to be on time">◆ at risk, ${share(chance)}</b>`;
   if (due === null || finish === null) return null;
   return html`<span class="quiet">${due > finish ? `${duration(due - finish)} early` : "on time"}</span>`;
 }
 
 /** What an entry of `changes` means for its order. */
 export function Shift({ change: { kind, shift, state, turnsLate, rescued } }) {
-  const crossing = turnsLate ? ", now late" : rescued ? ", now on time" : "";
+  const crossing = (turnsLate || rescued) && html`<span class="crossing">, now ${rescued ? "on time" : "late"}</span>`;
   if (kind === "later") return html`<span class=${turnsLate ? "bad" : ""}>▲ ${duration(shift)} later${crossing}</span>`;
   if (kind === "earlier") return html`<span class="good">▼ ${duration(-shift)} earlier${crossing}</span>`;
   if (kind === "new") return html`<span class=${turnsLate ? "bad" : ""}>newly planned${turnsLate && ", late"}</span>`;

@@ -12,7 +12,7 @@ const FEW_ORDERS = 30; // more than this cannot be told apart by colour
 
 export const LATENESS = {
   late: { name: "Late", colour: "oklch(0.72 0.16 22)" },
-  risk: { name: "At risk", colour: "oklch(0.85 0.145 82)" },
+  risk: { name: "At risk", colour: "oklch(0.87 0.12 85)" },
   fine: { name: "On time", colour: "oklch(0.81 0.06 252)" },
 };
 

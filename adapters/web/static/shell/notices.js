@@ -37,11 +37,11 @@ function Receipts({ entries }) {
   const rejected = entries.filter(({ receipt }) => receipt.status === "rejected").length;
   const warned = entries.length - rejected;
   const counts = [rejected && `${count(rejected, "event")} rejected`, warned && `${count(warned, "event")} with a warning`];
-  const { status, message, warnings } = entries[0].receipt;
+  const { status, message, warnings, order } = entries[0].receipt;
   const buttons = html`<a class="button" href="#events">Show</a><button onClick=${dismissTrouble}>Dismiss</button>`;
   return html`
     <${Notice} tone="warn" buttons=${buttons}>
-      <b>${counts.filter(Boolean).join(", ")}.</b> The latest: ${status === "rejected" ? message : warnings?.[0]}
+      <b>${counts.filter(Boolean).join(", ")}.</b> The latest${order && ` is about ${order}`}: ${status === "rejected" ? message : warnings?.[0]}
     <//>`;
 }
 

@@ -91,14 +91,16 @@ def test_a_promised_day_becomes_the_due_date_and_refusals_stay_in_the_form(tmp_p
         page.get_by_label("Pieces").fill("10")
         page.get_by_label("Order number").fill("taken")
         press(page, "Find dates")
+        promise = page.get_by_role("button", name="Promise Tue 3 Mar").first
+        promise.click()
+        expect(page.locator("#promise .notice.bad")).to_contain_text("taken already")
+        page.get_by_label("Order number").fill("free")
+        promise.click()
         page.get_by_label("Access token", exact=True).fill("wrong")
         press(page, "Go on")
         expect(page.locator("#token")).to_contain_text("That token is wrong")
         page.get_by_label("Access token", exact=True).fill("sesame")
         press(page, "Go on")
-        expect(page.locator("#promise .notice.bad")).to_contain_text("taken")
-        page.get_by_label("Order number").fill("free")
-        page.get_by_role("button", name="Promise Tue 3 Mar").first.click()
         expect(page.locator("#toast")).to_contain_text("free is in the plan")
         site.engine.decide()
         assert planned(site, "free")["due"] == "2026-03-04T00:00:00+00:00"
@@ -166,7 +168,7 @@ def test_an_order_export_is_uploaded_into_the_draft(site, visit):
     page = visit(site.url)
     press(page, "Upload orders")
     table = b"order,product,quantity\nsame,A,1\ngrows,A,2\nfresh,B,2\n"
-    for content, shown in ((b"colour\nred\n", "order"), (table, "1 not in the table")):
+    for content, shown in ((b"colour\nred\n", "order"), (table, "1 absent")):
         file = {"name": "orders.csv", "mimeType": "text/csv", "buffer": content}
         page.get_by_label("File").set_input_files(file)
         expect(page.locator("#upload form > [role]", has_text=shown)).to_be_visible()
@@ -189,9 +191,10 @@ def test_the_daemons_proposal_waits_for_approval_and_a_replan_for_its_commit(tmp
         assert planned(site, "rush")["late_hours"] == 0
         expect(page.locator("#notices")).to_be_empty()
 
-        revision = site.plan["revision"]
+        decisions = site.engine.snapshot().decisions
         press(page, "Replan")
         expect(tile(page, "In this draft")).to_contain_text("Replan everything")
-        assert site.plan["revision"] == revision
+        assert site.engine.snapshot().decisions == decisions
         commit(page)
-        assert (site.plan["revision"], site.plan["mode"]) == (revision + 1, "complete")
+        (decision,) = site.engine.snapshot().decisions[len(decisions) :]
+        assert (decision["trigger"], len(decision["events"])) == ("draft", 1)
