@@ -8,8 +8,8 @@ from benchmarks.peers import PEERS
 from benchmarks.peers.evaluator import Evaluator
 from shopwolf.solver import paper
 from shopwolf.solver.front import front_of
-from shopwolf.solver.kernels.archive import CHAMPION, Archive, timetable_in
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.kernels.archive import Archive
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.modes import complete
 from shopwolf.solver.objectives import measure
@@ -50,9 +50,9 @@ def _layout(problem: Problem) -> Layout:
 
 
 def _solution(layout: Layout, archive: Archive, evaluations: int) -> Solution:
-    plan = layout.operations(timetable_in(archive, CHAMPION))
+    plan = layout.operations(archive.champion)
     objectives = measure(layout.problem, plan)
-    front = front_of(archive, layout.tables, objectives)
+    front = front_of(archive, objectives)
     return Solution(plan, objectives, front, evaluations=evaluations)
 
 

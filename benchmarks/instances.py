@@ -1,4 +1,4 @@
-"""Benchmark shops: readers for two public sets, and seeded generators of synthetic ones.
+"""Benchmark shops: readers for three public sets, and seeded generators of synthetic ones.
 
 Every job is an order of one piece of its own product. One time unit of an instance is an hour, so
 that objectives read in the instance's own units; only steelmaking, which states minutes, differs.
@@ -36,7 +36,7 @@ def naderi_ruiz(folder: Path) -> list[Instance]:
     """Identical parallel machines and the goal `makespan`."""
     return [
         Instance(read_naderi_ruiz(folder / name), reference)
-        for name, reference in _references(folder).items()
+        for name, reference in references(folder).items()
     ]
 
 
@@ -55,7 +55,7 @@ def steelmaking(folder: Path) -> list[Instance]:
     """Due dates, unrelated machines and skipped stages, without the cast constraints."""
     return [
         Instance(read_steelmaking(folder, name), reference)
-        for name, reference in _references(folder).items()
+        for name, reference in references(folder).items()
     ]
 
 
@@ -67,6 +67,31 @@ def read_steelmaking(folder: Path, name: str) -> Problem:
         times.setdefault(row["ch_id"], {})[row["mc_id"]] = int(row["pt"])
     stages = {stage: machines[stage] for stage in machines["stage_seq"]}
     return _problem(name, stages, times, dues, unit="minutes")
+
+
+def job_shops(folder: Path) -> list[Instance]:
+    """Free routes, and the goal `makespan`."""
+    return [
+        Instance(read_job_shop(folder / f"{name}.txt"), reference)
+        for name, reference in references(folder).items()
+    ]
+
+
+def read_job_shop(path: Path) -> Problem:
+    """After the counts, each job has its operations, each with its pairs of machine and time."""
+    head, *lines = path.read_text().strip().splitlines()
+    products = {}
+    for job, line in enumerate(lines, 1):
+        numbers = map(int, line.split())
+        route = []
+        for step in range(next(numbers)):
+            times = {f"M{next(numbers)}": next(numbers) for _ in range(next(numbers))}
+            route.append({"stage": "all", "step": str(step + 1), "times": times})
+        products[f"J{job}"] = {"route": route}
+    stages = [{"name": "all", "machines": [f"M{n}" for n in range(int(head.split()[1]))]}]
+    shop = {"name": path.stem, "time_unit": "hours", "stages": stages, "products": products}
+    orders = tuple(Order(job, job, (1,)) for job in products)
+    return with_solver(Problem(Shop.model_validate(shop), orders, START, START), goal="makespan")
 
 
 def paper_case(jobs: int, stages: int, seed: int = 1) -> Problem:
@@ -148,9 +173,12 @@ def _problem(
     return Problem(shop, orders, now=START, cycle_start=START)
 
 
-def _references(folder: Path) -> dict[str, dict[str, float]]:
+def references(folder: Path) -> dict[str, dict[str, float]]:
     rows = {row.pop("instance"): row for row in _rows(folder / "reference.csv")}
-    return {name: {key: float(value) for key, value in row.items()} for name, row in rows.items()}
+    return {
+        name: {key: float(value) for key, value in row.items() if value[0].isdigit()}
+        for name, row in rows.items()
+    }
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

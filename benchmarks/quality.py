@@ -74,6 +74,20 @@ def steelmaking(options: argparse.Namespace) -> None:
     print(f"Total tardiness is {total / least - 1:.2%} above the optima.")
 
 
+def job_shops(options: argparse.Namespace) -> None:
+    """Makespans of flexible job shops, against the best listed."""
+    gaps: list[float] = []
+
+    def rows() -> Iterator[list[object]]:
+        for problem, reference in instances.job_shops(options.folder)[:: options.every]:
+            makespans = [result.makespan for result in solve(problem, options)]
+            gaps.append(fmean(makespans) / (best := reference["best_listed"]) - 1)
+            yield [problem.shop.name, f"{best:g}", _each(makespans), f"{gaps[-1]:.2%}"]
+        yield ["all", "", "", f"{fmean(gaps):.2%}"]
+
+    print_table(["Instance", "Best listed", f"Shopwolf, {options.time_limit:g} s", "Gap"], rows())
+
+
 def against_cpsat(options: argparse.Namespace) -> None:
     """Makespans of generated shops, against CP-SAT on the same machine."""
     duels = [_duel(problem, options) for problem in options.shops(options.cases)[:: options.every]]
@@ -121,6 +135,7 @@ def main() -> None:
     commands = parser.add_subparsers(required=True)
     for name, run, time_limit, shops in (
         ("naderi-ruiz", naderi_ruiz, 5, None),
+        ("job-shops", job_shops, 5, None),
         ("steelmaking", steelmaking, 2, None),
         ("paper-sizes", against_cpsat, 1, instances.paper_cases),
         ("extra-shops", against_cpsat, 1, instances.extra_shops),

@@ -18,7 +18,7 @@ from benchmarks.report import print_table
 from benchmarks.study_claims import judge
 from benchmarks.study_plots import draw_boxes, draw_fronts
 from benchmarks.study_runs import NAMES, Results, case, run_all
-from shopwolf.solver.kernels.tables import Floats
+from shopwolf.solver.kernels.arrays import Floats
 from shopwolf.solver.model import Budget
 
 PARTS = ("claims", "equal-time", "speed")

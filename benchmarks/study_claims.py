@@ -12,7 +12,7 @@ from scipy.stats import norm, rankdata
 from benchmarks.contenders import ABLATIONS
 from benchmarks.peers import PEERS
 from benchmarks.study_runs import NAMES, Results
-from shopwolf.solver.kernels.tables import Floats
+from shopwolf.solver.kernels.arrays import Floats
 
 SIGNIFICANCE = 0.05
 

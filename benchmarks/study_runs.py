@@ -14,7 +14,7 @@ from rich.progress import track
 from benchmarks.checked import checked
 from benchmarks.contenders import CONTENDERS
 from benchmarks.instances import paper_case
-from shopwolf.solver.kernels.tables import Floats
+from shopwolf.solver.kernels.arrays import Floats
 from shopwolf.solver.model import Budget
 
 Size = tuple[int, int]

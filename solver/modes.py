@@ -31,7 +31,7 @@ def complete(
 
     pace = Pace(budget, on_progress)
     feasible = _repaired(problem)
-    layout = _layout(feasible, _frozen(feasible))
+    layout = _layout(feasible, _frozen(feasible), problem.planned)
     if not layout.batches:
         return _solution(problem, layout.fixed)
     if problem.shop.solver.profile == "paper" and paper.covers(layout):
@@ -61,7 +61,7 @@ def fit_in(problem: Problem, orders: Collection[str], seed: int) -> tuple[Operat
     from shopwolf.solver.tuned.insertion import insert
 
     wanted = set(orders)
-    layout = _layout(problem, _held_in_partial(problem, wanted))
+    layout = _layout(problem, _held_in_partial(problem, wanted), problem.planned)
     if not layout.batches:
         return layout.fixed
     if (nodes := insert(layout, wanted, seed)) is None:
@@ -76,11 +76,13 @@ def warm_up(on_compile: Callable[[], None], profile: Profile | None = None) -> N
     load_kernels(on_compile, profile)
 
 
-def _layout(problem: Problem, kept: tuple[Operation, ...]) -> "Layout":
+def _layout(
+    problem: Problem, kept: tuple[Operation, ...], previous: tuple[Operation, ...]
+) -> "Layout":
     from shopwolf.solver.layout.layout import Layout
 
     for foresight in _FORESIGHTS:
-        layout = Layout(problem, kept, foresight)
+        layout = Layout(problem, kept, previous, foresight)
         if not layout.batches or layout.sees_far_enough():
             break
     return layout

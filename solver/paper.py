@@ -47,7 +47,7 @@ PUBLISHED = Parts()
 def covers(layout: Layout) -> bool:
     """Whether the paper's decoder can plan it: a flow shop with no scarce resource or timed pin."""
     tables = layout.tables
-    pinned = (tables.tasks["deadline"][: tables.count] != NEVER).any()
+    pinned = (tables.tasks["deadline"][: tables.operations] != NEVER).any()
     return is_flow(tables) and not (len(tables.needs) or pinned)
 
 

@@ -19,16 +19,16 @@ from shopwolf.config.settings import Profile
 from shopwolf.config.shop import Shop
 from shopwolf.solver.forecast.sampling import Variation, sample_finishes
 from shopwolf.solver.goals import ranking
-from shopwolf.solver.kernels.compiler import cache_folder
-from shopwolf.solver.kernels.costs import Aim
+from shopwolf.solver.kernels.compiling.compiler import cache_folder
+from shopwolf.solver.kernels.local_search.costs import Aim
+from shopwolf.solver.kernels.local_search.slack import hold_in_place, new_slack
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.kernels.slack import hold_in_place, new_slack
 from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Order, Problem
 from shopwolf.solver.paper import Hunt
 from shopwolf.solver.shift import fallback
 from shopwolf.solver.tuned.aims import Heat
-from shopwolf.solver.tuned.insertion import filled, first_unplaced
+from shopwolf.solver.tuned.insertion import filled, first_unplaced, pushed
 from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.search import Search
 from shopwolf.solver.tuned.survey import Survey
@@ -81,6 +81,7 @@ def _change_plans() -> None:
         leader.take_plan(nodes)
         leader.anneal(Heat(Aim(), 0.0), range(survey.operations), 1)
         hold_in_place(survey.tables, survey.layout.relinked(nodes), new_slack(nodes), Aim())
+        pushed(survey, nodes, survey.firsts, 1.0, 1.0)
         survey.layout.operations(nodes)
 
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import OBJECTIVES, Archive, new_archive, offer
+from shopwolf.solver.kernels.arrays import Floats
+from shopwolf.solver.kernels.flow import flow_of
 from shopwolf.solver.kernels.paper.decoder import Decoder, decode, new_decoder
 from shopwolf.solver.kernels.paper.genes import Genome, Wolves, new_genome, new_wolves
 from shopwolf.solver.kernels.paper.pack import ARCHIVE_SIZE
 from shopwolf.solver.kernels.score import score
-from shopwolf.solver.kernels.tables import Floats, Tables
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.kernels.tables import Tables
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Budget
 
 
@@ -21,13 +23,14 @@ class Evaluator:
 
     def __init__(self, layout: Layout, budget: Budget) -> None:
         self.tables = tables = layout.tables
-        self.genome = new_genome(tables)
-        self.decoder = new_decoder(tables, layout.timetable())
-        goal = ranking(layout.problem.shop.solver.goal)
-        self.archive = new_archive(self.decoder.timetable, goal, ARCHIVE_SIZE)
+        flow = flow_of(tables, layout.blank)
+        self.genome = new_genome(flow)
+        self.decoder = new_decoder(flow, layout.blank)
+        goal = ranking(layout.problem.shop.solver.goal, replan=False)
+        self.archive = new_archive(layout.blank, goal, ARCHIVE_SIZE)
         self.evaluations = 0
         self.key_count = len(layout.batches) + len(self.genome.batch)
-        self.objectives = OBJECTIVES if tables.replan else OBJECTIVES - 1
+        self.objectives = OBJECTIVES if tables.has_history else OBJECTIVES - 1
         self._budget, self._began = budget, perf_counter()
 
     @property
@@ -46,7 +49,7 @@ class Evaluator:
     def of_keys(self, keys: Floats) -> Floats:
         """The same for random keys in [0, 1]: one orders each batch, one picks each machine."""
         wolves = new_wolves(self.genome, len(keys))
-        batches = len(self.tables.duration)
+        batches = len(self.tables.last_of_batch)
         _fill_genes(self.genome, np.argsort(keys[:, :batches]), keys[:, batches:], wolves)
         return self.of_wolves(wolves)
 
@@ -58,8 +61,8 @@ def _evaluate(
     scores = np.empty((len(wolves.sequence), OBJECTIVES))
     for wolf in range(len(scores)):
         decode(tables, genome, decoder, wolves, wolf)
-        measured = score(tables, decoder.timetable)
-        offer(archive, decoder.timetable, measured)
+        measured = score(tables, decoder.nodes)
+        offer(archive, decoder.nodes, measured)
         for objective in range(OBJECTIVES):
             scores[wolf, objective] = measured[objective]
     return scores

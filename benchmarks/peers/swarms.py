@@ -4,8 +4,8 @@ import moocore
 import numpy as np
 
 from benchmarks.peers.evaluator import Evaluator
+from shopwolf.solver.kernels.arrays import Floats
 from shopwolf.solver.kernels.paper.pack import ARCHIVE_SIZE, LEADERS, WOLVES
-from shopwolf.solver.kernels.tables import Floats
 
 GRID_CELLS = 10
 LEADER_PRESSURE = 4

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopwolf.solver.kernels import compiler
+from shopwolf.solver.kernels.compiling.compiler import kernel, routine
 
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -53,7 +53,7 @@ class Network(NamedTuple):
     factor: Reals
 
 
-@compiler.routine
+@routine
 def _worked(hours: Hours, calendar: int, instant: int) -> int:
     """Open seconds until the instant."""
     low, high = hours.first[calendar], hours.first[calendar + 1] - 1
@@ -66,7 +66,7 @@ def _worked(hours: Hours, calendar: int, instant: int) -> int:
     return int(hours.worked[low] + max(0, instant - hours.opens[low]))
 
 
-@compiler.routine
+@routine
 def _span_of(hours: Hours, calendar: int, work: int) -> int:
     """The span in which so many open seconds are complete."""
     low, high = hours.first[calendar], hours.first[calendar + 1] - 1
@@ -79,13 +79,13 @@ def _span_of(hours: Hours, calendar: int, work: int) -> int:
     return int(low)
 
 
-@compiler.routine
+@routine
 def _instant(hours: Hours, calendar: int, work: int) -> int:
     span = _span_of(hours, calendar, work)
     return int(hours.opens[span] + work - hours.worked[span])
 
 
-@compiler.routine
+@routine
 def _not_before(hours: Hours, ends: Integers, its: int, lag: int, own: int, row: Integers) -> None:
     """Push `row`, on the calendar `own`, to `lag` after `ends`, which are on the calendar `its`."""
     if its == own and lag == 0:
@@ -97,7 +97,7 @@ def _not_before(hours: Hours, ends: Integers, its: int, lag: int, own: int, row:
             row[trial] = max(row[trial], free)
 
 
-@compiler.kernel
+@kernel
 def run_trials(
     network: Network, hours: Hours, factors: Reals, ends: Integers, finishes: Integers
 ) -> None:

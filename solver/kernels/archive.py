@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import Floats, Records
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.references import by_reference
 from shopwolf.solver.kernels.plan import copy_nodes
-from shopwolf.solver.kernels.references import by_reference
 from shopwolf.solver.kernels.score import MEASURES, Score, score, weigh
 from shopwolf.solver.kernels.tables import Tables
 

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from shopwolf.solver.kernels.compiler import inline
+from shopwolf.solver.kernels.compiling.compiler import inline
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -23,6 +23,12 @@ INDEX, WHOLE, REAL, FLAG = np.uint32, np.int64, np.float64, np.bool_
 
 def record(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
+
+
+def ranges(firsts: Ints, lengths: Ints) -> Ints:
+    """The numbers of each range, one range after the other."""
+    offsets: Ints = np.repeat(firsts + lengths - np.cumsum(lengths), lengths)
+    return np.arange(len(offsets)) + offsets
 
 
 @inline

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from shopwolf.solver.kernels.arrays import WHOLE, Indices, Records, record, signed
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 
 NEVER = 2**50
 

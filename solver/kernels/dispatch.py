@@ -20,9 +20,9 @@ from shopwolf.solver.kernels.arrays import (
     signed,
 )
 from shopwolf.solver.kernels.calendars import NEVER
-from shopwolf.solver.kernels.compiler import inline, routine
-from shopwolf.solver.kernels.plan import empty_lines, last_on, needs_of, options_of
-from shopwolf.solver.kernels.tables import NEW, Tables
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
+from shopwolf.solver.kernels.plan import empty_lines, last_on, needs_of
+from shopwolf.solver.kernels.tables import NEW, Tables, all_options
 from shopwolf.solver.kernels.timing import (
     append,
     arrival,
@@ -42,6 +42,7 @@ PREPARING, IDLING, SLOWNESS, WAITING = range(4)
 STAGE_GENES = 4
 
 _CANDIDATES = 40
+_LOYAL_MOVE = 10.0  # how many times the cost of a change of machine counts for a loyal wolf
 
 # Each stage has a stretch of `coming` and of `waiting`, from `first` on.
 _QUEUE = record(first=INDEX, coming=WHOLE, waiting=WHOLE, clock=WHOLE)
@@ -52,6 +53,7 @@ class Dispatcher(NamedTuple):
 
     due: Floats  # [operation]: its order's, or a stand-in, or a later pin's less the work between
     bulk: Floats  # [order]
+    option: Ints  # [operation, machine of its stage]; -1 where it cannot run
     foresight: int  # how soon a batch must arrive to be considered
     queues: Records  # [stage]
     coming: Indices  # operations whose arrival is known, the last to arrive first
@@ -62,12 +64,22 @@ class Dispatcher(NamedTuple):
 
 def new_dispatcher(tables: Tables, due: Floats, bulk: Floats, foresight: int) -> Dispatcher:
     stages = len(tables.first_machine) - 1
-    counts = np.bincount(tables.tasks["stage"][: tables.count], minlength=stages)
+    counts = np.bincount(tables.tasks["stage"][: tables.operations], minlength=stages)
     queues = np.zeros(stages, _QUEUE)
     queues["first"] = np.cumsum(counts) - counts
-    coming, waiting = np.zeros((2, tables.count), np.uint32)
-    arrives, urgency = np.zeros((2, tables.count), np.int64)
-    return Dispatcher(due, bulk, foresight, queues, coming, waiting, arrives, urgency)
+    coming, waiting = np.zeros((2, tables.operations), np.uint32)
+    arrives, urgency = np.zeros((2, tables.operations), np.int64)
+    tasks = tables.tasks[: tables.operations]
+    option = np.full((tables.operations, np.diff(tables.first_machine).max()), -1, np.int32)
+    ops, options = all_options(tables)
+    option[ops, tables.options["machine"][options] - tables.first_machine[tasks["stage"][ops]]] = (
+        options
+    )
+    return Dispatcher(due, bulk, option, foresight, queues, coming, waiting, arrives, urgency)
+
+
+def gene_count(tables: Tables) -> int:
+    return SHARED_GENES + STAGE_GENES * (len(tables.first_machine) - 1) + len(tables.orders)
 
 
 @inline
@@ -143,27 +155,43 @@ def _choose(
     queue, base = scratch.queues[stage], STAGE_GENES * stage
     preparing, idling = prices[base + PREPARING], prices[base + IDLING]
     slowness, waiting = prices[base + SLOWNESS], prices[base + WAITING]
-    last, soonest = signed(queue.first) + queue.waiting - 1, _first_free(tables, nodes, stage)
-    least, best = np.inf, (0, 0, 0)
-    for place in range(last, max(signed(queue.first) - 1, last - _CANDIDATES), -1):
-        op = scratch.waiting[place]
-        task, urgency, arrives = tables.tasks[op], float(scratch.urgency[op]), scratch.arrives[op]
-        if urgency >= least:
-            break
-        for option in options_of(tables, op):
-            machine, work = tables.options[option].machine, tables.options[option].work
-            ahead = last_on(tables, nodes, machine)
-            free, prepare = nodes[ahead].end, preparation(tables, machine, ahead, op)
-            idle = max(0, arrives - free - prepare)
-            cost = urgency + slowness * (work - task.quickest) + waiting * (free - soonest)
-            cost += preparing * prepare + idling * idle
-            if task.old_start != NEW and machine != task.old_machine:
-                cost += loyalty * waiting * tables.move_cost
-            if cost < least and not task.plain:
-                start = _start_with_needs(tables, nodes, op, option, free, prepare, arrives)
-                cost += idling * (start - free - prepare - idle)
-            if cost < least:
-                least, best = cost, (place, option, free)
+    first, last = signed(queue.first), signed(queue.first) + queue.waiting - 1
+    first_machine = signed(tables.first_machine[stage])
+    machines, soonest = (
+        signed(tables.first_machine[stage + 1]) - first_machine,
+        _first_free(tables, nodes, stage),
+    )
+    least, best, column = np.inf, (0, 0, 0), 0
+    while nodes[last_on(tables, nodes, first_machine + column)].end > soonest:
+        column += 1
+    # The machine that is free first sets a mark that few pairs of the others come near.
+    for _ in range(machines):
+        machine = first_machine + column
+        ahead = last_on(tables, nodes, machine)
+        free = nodes[ahead].end
+        lateness, place = waiting * (free - soonest), last
+        while place >= first and (place > last - _CANDIDATES or least == np.inf):
+            op = scratch.waiting[np.uint32(place)]
+            cost = scratch.urgency[op] + lateness
+            if cost >= least:
+                break
+            task, option = tables.tasks[op], scratch.option[op, np.uint32(column)]
+            prepare = preparation(tables, machine, ahead, op)
+            idle = max(0, scratch.arrives[op] - free - prepare)
+            cost += slowness * (tables.options[np.uint32(max(option, 0))].work - task.quickest)
+            cost += preparing * prepare + idling * idle + (option < 0) * 1e30
+            if cost < least and option >= 0:
+                if task.old_start != NEW and machine != task.old_machine:
+                    cost += _LOYAL_MOVE * loyalty**2 * waiting * tables.move_cost
+                if not task.plain:
+                    start = _start_with_needs(
+                        tables, nodes, op, option, free, prepare, scratch.arrives[op]
+                    )
+                    cost += idling * (start - free - prepare - idle)
+                if cost < least:
+                    least, best = cost, (place, signed(option), free)
+            place -= 1
+        column = column + 1 if column + 1 < machines else 0
     return best
 
 
@@ -198,12 +226,12 @@ def decode(
     empty_lines(tables, nodes)
     for queue in scratch.queues:
         queue.coming, queue.waiting, queue.clock = 0, 0, 4 * NEVER
-    for op in range(tables.count):
+    for op in range(tables.operations):
         nodes[op].not_before = 0
-        if tables.tasks[op].before >= tables.count:
+        if tables.tasks[op].before >= tables.operations:
             _announce(tables, nodes, scratch, wolf, op)
     position = 0
-    while position < tables.count:
+    while position < tables.operations:
         stage, others = _next_stage(scratch)
         queue = scratch.queues[stage]
         _admit(scratch, stage, queue.clock + scratch.foresight)
@@ -220,5 +248,5 @@ def decode(
         append(tables, nodes, op, option, position)
         position += 1
         _after_turn(tables, nodes, scratch, stage)
-        if tables.tasks[op].after < tables.count:
+        if tables.tasks[op].after < tables.operations:
             _announce(tables, nodes, scratch, wolf, tables.tasks[op].after)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopwolf.solver.kernels.arrays import Indices, Ints, Records, signed
-from shopwolf.solver.kernels.compiler import inline
-from shopwolf.solver.kernels.tables import Tables
+from shopwolf.solver.kernels.compiling.compiler import inline
+from shopwolf.solver.kernels.tables import Tables, all_options
 
 
 class Flow(NamedTuple):
@@ -31,22 +31,21 @@ class Timetable(NamedTuple):
 
 
 def is_flow(tables: Tables) -> bool:
-    tasks = tables.tasks[: tables.count]
-    later = np.flatnonzero(tasks["before"] < tables.count)
+    tasks = tables.tasks[: tables.operations]
+    later = np.flatnonzero(tasks["before"] < tables.operations)
     return bool((tasks["stage"][later] > tasks["stage"][later - 1]).all())
 
 
 def flow_of(tables: Tables, nodes: Records) -> Flow:
-    tasks, machines = tables.tasks[: tables.count], len(tables.changeover)
-    is_first = tasks["before"] >= tables.count
+    tasks, machines = tables.tasks[: tables.operations], len(tables.changeover)
+    is_first = tasks["before"] >= tables.operations
     stage, batch = tasks["stage"], np.cumsum(is_first) - 1
     shape = len(tables.first_machine) - 1, len(tables.last_of_batch)
     operation, is_open = np.zeros(shape, np.uint32), np.zeros(shape, bool)
-    operation[stage, batch], is_open[stage, batch] = np.arange(tables.count), True
+    operation[stage, batch], is_open[stage, batch] = np.arange(tables.operations), True
 
-    counts = (tasks["last_option"] - tasks["first_option"]).astype(int)
-    listed = np.arange(counts.sum()) + np.repeat(tasks["last_option"] - np.cumsum(counts), counts)
-    cells = np.repeat(batch, counts), tables.options["machine"][listed]
+    ops, listed = all_options(tables)
+    cells = batch[ops], tables.options["machine"][listed]
     duration = np.zeros((shape[1], machines), np.int64)
     option = np.zeros(duration.shape, np.uint32)
     duration[cells], option[cells] = tables.options["work"][listed], listed
@@ -64,7 +63,7 @@ def flow_of(tables: Tables, nodes: Records) -> Flow:
         np.ascontiguousarray(came_from, np.uint32),
         transport,
         tasks["ready"][is_first] - transport[stage[is_first]],
-        nodes["end"][tables.count :][:machines].copy(),
+        nodes["end"][tables.operations :][:machines].copy(),
     )
 
 

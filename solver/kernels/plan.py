@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import INDEX, REAL, WHOLE, Indices, Records, record, signed
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.primitives import copy_record
 from shopwolf.solver.kernels.tables import Tables
 
 SPACING = 4
@@ -42,7 +43,7 @@ class Plan(NamedTuple):
 
 def new_plan(tables: Tables, nodes: Records) -> Plan:
     """A plan of its own with these nodes."""
-    return Plan(nodes.copy(), np.full(SPACING * (tables.count + 1), EMPTY, np.uint32))
+    return Plan(nodes.copy(), np.full(SPACING * (tables.operations + 1), EMPTY, np.uint32))
 
 
 @inline
@@ -52,12 +53,12 @@ def rank_of(position: int) -> int:
 
 @inline
 def head_of(tables: Tables, line: int) -> int:
-    return tables.count + line
+    return tables.operations + line
 
 
 @inline
 def tail_of(tables: Tables, line: int) -> int:
-    return tables.count + tables.lines + 1 + line
+    return tables.operations + tables.lines + 1 + line
 
 
 @inline
@@ -110,4 +111,4 @@ def empty_lines(tables: Tables, nodes: Records) -> None:
 @routine
 def copy_nodes(source: Records, target: Records) -> None:
     for node in range(len(source)):
-        target[node] = source[node]
+        copy_record(source[node], target[node])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import inline
+from shopwolf.solver.kernels.compiling.compiler import inline
 
 Rng = NDArray[np.uint64]
 

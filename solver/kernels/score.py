@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from shopwolf.solver.kernels.arrays import Floats, Records, signed
 from shopwolf.solver.kernels.calendars import NEVER, wall_end, wall_start
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 from shopwolf.solver.kernels.tables import NEW, Tables
+from shopwolf.solver.kernels.timing import times_from
 
 
 class Score(NamedTuple):
@@ -60,7 +61,11 @@ def exposure(tables: Tables, nodes: Records, op: int) -> float:
     charge = caution.machine_time * busy + caution.put_off * min(
         busy, max(0, node.end - caution.soon)
     )
-    is_passed = task.is_next and node.ahead != tables.count + task.old_machine
+    if not task.plain:
+        free, arrives = nodes[node.ahead].end + caution.margin, node.start + caution.margin
+        _, _, end = times_from(tables, op, node.option, free, node.preparation, arrives)
+        charge += caution.lost_hours * max(0, end - node.end - caution.margin)
+    is_passed = task.is_next and node.ahead != tables.operations + task.old_machine
     return float(charge + caution.next_changed * is_passed)
 
 
@@ -68,7 +73,7 @@ def exposure(tables: Tables, nodes: Records, op: int) -> float:
 def _of_operations(tables: Tables, nodes: Records) -> tuple[float, float, float, float]:
     movement = strain = 0.0
     prepared = breach = 0
-    for op in range(tables.count):
+    for op in range(tables.operations):
         node, task = nodes[op], tables.tasks[op]
         prepared += node.preparation
         breach += max(0, node.start - task.deadline)
@@ -101,7 +106,7 @@ def score(tables: Tables, nodes: Records) -> Score:
     movement = strain = prepared = breach = 0.0
     if tables.prepares or tables.has_history:
         movement, strain, prepared, breach = _of_operations(tables, nodes)
-    for op in range(tables.count if tables.is_uncertain else 0):
+    for op in range(tables.operations if tables.is_uncertain else 0):
         risk += exposure(tables, nodes, op)
     return Score(
         float(max(tables.wall_fixed_end, wall_end(tables.calendars, last))),

@@ -16,7 +16,19 @@ each line's *nodes* in the order of its work. Nodes are numbered in this order:
 
 from typing import NamedTuple
 
-from shopwolf.solver.kernels.arrays import FLAG, INDEX, REAL, WHOLE, Indices, Ints, Records, record
+import numpy as np
+
+from shopwolf.solver.kernels.arrays import (
+    FLAG,
+    INDEX,
+    REAL,
+    WHOLE,
+    Indices,
+    Ints,
+    Records,
+    ranges,
+    record,
+)
 from shopwolf.solver.kernels.calendars import Calendars
 
 NEW = -1
@@ -71,12 +83,14 @@ class Caution(NamedTuple):
     put_off: float = 0.0  # a second of work after `soon`, so that machines do not idle until then
     soon: int = 0
     next_changed: float = 0.0  # a machine's next job that is not its next any more
+    lost_hours: float = 0.0  # a second that work loses to closed hours, were it later by `margin`
+    margin: int = 0
 
 
 class Tables(NamedTuple):
     """What is left to plan. Operations are grouped by batch, and batches by order."""
 
-    count: int  # of operations
+    operations: int
     lines: int
     tasks: Records
     options: Records
@@ -98,3 +112,10 @@ class Tables(NamedTuple):
     earliness_weight: float
     shift_weight: float
     move_cost: float  # of a change of machine, in seconds of shift
+
+
+def all_options(tables: Tables) -> tuple[Ints, Ints]:
+    """Every pair of an operation and one of its options."""
+    tasks = tables.tasks[: tables.operations]
+    counts = (tasks["last_option"] - tasks["first_option"]).astype(np.int64)
+    return np.repeat(np.arange(tables.operations), counts), ranges(tasks["first_option"], counts)

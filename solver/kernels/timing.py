@@ -5,7 +5,8 @@ Everything starts as early as it can, the preparation too. `slack` says how late
 
 from shopwolf.solver.kernels.arrays import Indices, Records, signed
 from shopwolf.solver.kernels.calendars import NEVER, after_lag, work_from
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.references import by_reference
 from shopwolf.solver.kernels.plan import (
     EMPTY,
     Plan,
@@ -16,7 +17,6 @@ from shopwolf.solver.kernels.plan import (
     rank_of,
     set_rank,
 )
-from shopwolf.solver.kernels.references import by_reference
 from shopwolf.solver.kernels.tables import Tables
 
 
@@ -125,16 +125,15 @@ def retime(tables: Tables, plan: Plan, first_rank: int) -> None:
             time_operation(tables, plan.nodes, plan.at_rank[rank])
 
 
-@kernel
-def relink(tables: Tables, plan: Plan) -> None:
+@routine
+def link_lines(tables: Tables, plan: Plan) -> None:
     """Work out all else from each node's rank, line, option and `not_before`."""
-    tables, plan = by_reference(tables), by_reference(plan)
     nodes, at_rank = plan.nodes, plan.at_rank
     for node in nodes:
         node.saved_in = 0
     for rank in range(len(at_rank)):
         at_rank[rank] = EMPTY
-    for op in range(tables.count):
+    for op in range(tables.operations):
         if nodes[op].rank < len(at_rank):
             at_rank[nodes[op].rank] = op
     empty_lines(tables, nodes)
@@ -144,3 +143,9 @@ def relink(tables: Tables, plan: Plan) -> None:
             for need in needs_of(tables, op):
                 link(nodes, need, last_on(tables, nodes, nodes[need].line))
     retime(tables, plan, 0)
+
+
+@kernel
+def relink(tables: Tables, plan: Plan) -> None:
+    """`link_lines`, for Python."""
+    link_lines(by_reference(tables), by_reference(plan))

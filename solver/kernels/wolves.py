@@ -7,7 +7,8 @@ import numpy as np
 from shopwolf.solver.kernels.archive import Archive, offer
 from shopwolf.solver.kernels.arrays import Floats, Records
 from shopwolf.solver.kernels.calendars import NEVER
-from shopwolf.solver.kernels.compiler import inline, kernel
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel
+from shopwolf.solver.kernels.compiling.references import by_reference
 from shopwolf.solver.kernels.dispatch import (
     BULK,
     LEAD,
@@ -18,7 +19,6 @@ from shopwolf.solver.kernels.dispatch import (
     decode,
     first_offset,
 )
-from shopwolf.solver.kernels.references import by_reference
 from shopwolf.solver.kernels.rng import Rng, allowance, below, uniform
 from shopwolf.solver.kernels.score import order_end, score, weigh
 from shopwolf.solver.kernels.tables import Tables

@@ -1,6 +1,6 @@
 """A problem as the kernels' tables, and their plans as operations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +9,14 @@ from shopwolf.config.times import DAY, HOUR
 from shopwolf.solver.availability import Clocks
 from shopwolf.solver.kernels.arrays import Ints, Records
 from shopwolf.solver.kernels.calendars import ALWAYS, NEVER
-from shopwolf.solver.kernels.plan import LAST, NODE, Plan, new_plan, rank_of
-from shopwolf.solver.kernels.slack import new_slack, place_preparations
+from shopwolf.solver.kernels.local_search.slack import new_slack, place_preparations
+from shopwolf.solver.kernels.plan import LAST, NODE, SPACING, Plan, new_plan
 from shopwolf.solver.kernels.tables import NEED, NEW, TASK, Caution, Tables
 from shopwolf.solver.kernels.timing import build, relink
-from shopwolf.solver.layout.caution import NEXT_WITHIN, caution_for
+from shopwolf.solver.layout.caution import caution_for
 from shopwolf.solver.layout.changeovers import NOTHING, changeover_table
 from shopwolf.solver.layout.given import Given
+from shopwolf.solver.layout.history import columns_of, note_old_places, note_pins
 from shopwolf.solver.layout.orders import order_rows
 from shopwolf.solver.layout.shop_time import ShopTime
 from shopwolf.solver.layout.work import Work
@@ -28,12 +29,17 @@ _NO_LOT = 2**32 - 1
 class Layout:
     """A problem as `tables`, with its started operations and those in `held` taken as given.
 
+    Movement counts from `previous`, by default from the problem's `planned`.
     `blank` are the nodes of a plan with no operation in it. The calendars reach several times as
     far as the work should; with `foresight` above 1, so many times further.
     """
 
     def __init__(
-        self, problem: Problem, held: Sequence[Operation] = (), foresight: int = 1
+        self,
+        problem: Problem,
+        held: Sequence[Operation] = (),
+        previous: Sequence[Operation] | None = None,
+        foresight: int = 1,
     ) -> None:
         self.problem = problem
         self.fixed = (*problem.started, *held)
@@ -45,24 +51,19 @@ class Layout:
         self._keys = [(b.order.id, b.number, step.name) for b in self.batches for step in b.steps]
         self._numbers: dict[Key, int] = dict(zip(self._keys, range(len(self._keys)), strict=True))
         self._given = Given(problem, held, clocks)
-        self._old = self._columns(problem.planned)
+        self._planned = self._old = columns_of(problem.planned, self._numbers, work.machines)
+        if previous is not None and previous is not problem.planned:
+            self._old = columns_of(previous, self._numbers, work.machines)
         self._time = ShopTime(list(work.clocks), problem.now, foresight * self._likely_span())
         self._units = np.cumsum([len(work.machines), *map(self._given.capacity, work.resources)])
         self.tables = self._tables()
         self.blank = self._blank_nodes()
 
-    def _columns(self, operations: Iterable[Operation]) -> Ints:
-        """Number, machine, begin, start and end of those that are open."""
-        number_of, machines, flat = self._numbers.get, self._work.machines, []
-        for order, batch, _, _, machine, start, end, begin, step in operations:
-            if (number := number_of((order, batch, step))) is not None and machine in machines:
-                flat += (number, machines[machine], begin or start, start, end)
-        return np.array(flat, np.int64).reshape(-1, 5).T
-
     def _likely_span(self) -> int:
         tasks, problem = self._work.tasks, self.problem
         arrivals = max(batch.arrival for batch in self.batches)
-        busy = max(arrivals, self._old[4].max(initial=0), *self._given.ends.values()) - problem.now
+        planned = (one.ends.max(initial=0) for one in (self._old, self._planned))
+        busy = max(arrivals, *planned, *self._given.ends.values()) - problem.now
         loads = np.bincount(tasks["stage"], tasks["quickest"] + tasks["setup"])
         return int(busy + 14 * DAY + 6 * (loads.max() + tasks["remaining"].max()))
 
@@ -91,7 +92,8 @@ class Layout:
         own["first_need"], own["last_need"] = bounds[:-1], bounds[1:]
         closes = (work.options["run_calendar"] | work.options["setup_calendar"]) != ALWAYS
         own["plain"] = (bounds[:-1] == bounds[1:]) & ~work.any_option(closes)
-        self._note_history(own)
+        note_old_places(own, problem, self._old, time)
+        note_pins(own, problem, self._planned, self._numbers, time)
         if not (is_uncertain := any(problem.spread.values())):
             own["held_until"] = np.maximum(own["old_start"], 0)
         changeover = self._note_families(tasks)
@@ -104,7 +106,7 @@ class Layout:
         fixed_end = max([problem.now, *given.ends.values()])
         sizes = [len(stage.machines) for stage in problem.shop.stages]
         return Tables(
-            count=count,
+            operations=count,
             lines=lines,
             tasks=tasks,
             options=work.options,
@@ -128,26 +130,6 @@ class Layout:
             move_cost=2.0 * HOUR * settings.machine_weight,
         )
 
-    def _note_history(self, tasks: Records) -> None:
-        """A pin holds an operation where the repaired plan has it, as facts may have pushed it."""
-        problem, (numbers, machines, _, starts, _) = self.problem, self._old
-        starts = np.maximum(starts, problem.now)
-        planned = np.full(len(tasks), NEW, np.int64)
-        planned[numbers] = self._time.of(starts)
-        tasks["old_start"], tasks["deadline"] = planned if problem.replan else NEW, NEVER
-        tasks["old_machine"][numbers] = machines
-        tasks["wall_old_start"][numbers] = ahead = starts - problem.now
-        # Moving what starts now hurts four times as much as moving what is days away.
-        tasks["nearness"][numbers] = 1 + DAY / (DAY / 3 + ahead)
-        by_start = np.argsort(starts, kind="stable")
-        firsts = by_start[np.unique(machines[by_start], return_index=True)[1]]
-        tasks["is_next"][numbers[firsts]] = problem.replan & (ahead[firsts] <= NEXT_WITHIN)
-        for key, pin in problem.pins.items():
-            if pin.start is not None and (number := self._numbers.get(key)) is not None:
-                start = max(planned[number], int(self._time.of(pin.start)))
-                tasks["deadline"][number] = start
-                tasks["ready"][number] = max(start, tasks["ready"][number])
-
     def _note_families(self, tasks: Records) -> Ints:
         """Fill in what each machine ran last, and every rule class. Returns the changeovers."""
         work, count = self._work, len(self._keys)
@@ -170,7 +152,7 @@ class Layout:
 
     def _blank_nodes(self) -> Records:
         tables, work = self.tables, self._work
-        count, lines = tables.count, tables.lines
+        count, lines = tables.operations, tables.lines
         nodes = np.zeros(tables.first_need + len(tables.needs), NODE)
         nodes["rank"], nodes["owner"] = LAST, np.arange(len(nodes))
         nodes["owner"][tables.first_need :] = work.claims[:, 0]
@@ -184,14 +166,14 @@ class Layout:
     def current_plan(self) -> Records:
         """The nodes of the problem's feasible `planned`, each held at its start."""
         tables, nodes = self.tables, self.blank.copy()
-        numbers, machines, begins, starts, _ = self._old
+        numbers, machines, begins, starts, _ = self._planned
         tasks, options = tables.tasks[numbers], tables.options["machine"]
         chosen = tasks["first_option"].copy()
         while (wrong := (options[chosen] != machines) & (chosen + 1 < tasks["last_option"])).any():
             chosen += wrong
         nodes["option"][numbers], nodes["not_before"][numbers] = chosen, self._time.of(starts)
         # A set-up may begin before its batch's previous step does, but must rank after it.
-        key = np.full(tables.count + tables.lines + 1, -1, np.int64)
+        key = np.full(tables.operations + tables.lines + 1, -1, np.int64)
         key[numbers] = begins
         while (early := key[numbers] <= key[tasks["before"]]).any():
             key[numbers[early]] = key[tasks["before"][early]] + 1
@@ -200,21 +182,21 @@ class Layout:
 
     def is_as_planned(self, nodes: Records) -> bool:
         """Whether each planned operation that is in the nodes' plan starts as it does in that."""
-        numbers, _, _, starts, _ = self._old
+        numbers, _, _, starts, _ = self._planned
         same = nodes["start"][numbers] == self._time.of(starts)
         return bool((same | (nodes["rank"][numbers] == LAST)).all())
 
     def sees_far_enough(self) -> bool:
-        """Whether the calendars reach well beyond a naive plan: all first steps, all second, and so on."""
+        """Whether the calendars reach well beyond a naive plan, which runs step after step."""
         tables, nodes = self.tables, self.blank.copy()
         if tables.horizon >= NEVER // 4:
             return True
-        tasks = tables.tasks[: tables.count]
+        tasks = tables.tasks[: tables.operations]
         choices = tasks["last_option"] - tasks["first_option"]
-        nodes["option"][: tables.count] = tasks["first_option"] + self._work.batch_of % choices
-        depth = np.arange(tables.count) - self._work.first_of_batch[self._work.batch_of]
+        nodes["option"][: tables.operations] = tasks["first_option"] + self._work.batch_of % choices
+        depth = np.arange(tables.operations) - self._work.first_of_batch[self._work.batch_of]
         build(tables, nodes, np.argsort(depth, kind="stable").astype(np.uint32))
-        return bool(nodes["end"][: tables.count].max() < 0.8 * tables.horizon)
+        return bool(nodes["end"][: tables.operations].max() < 0.8 * tables.horizon)
 
     def wall_ends(self, ends: Ints) -> Ints:
         """Ends in shop time as seconds from now."""
@@ -227,11 +209,11 @@ class Layout:
 
     def operations(self, nodes: Records) -> tuple[Operation, ...]:
         """The whole plan: what was given, then the nodes' operations by start."""
-        tables, time, count = self.tables, self._time, self.tables.count
+        tables, time, count = self.tables, self._time, self.tables.operations
         ops, nodes = nodes[:count], nodes.copy()
         by_start = np.argsort(ops["start"], kind="stable")
         if not len(tables.needs):
-            nodes["rank"][by_start] = rank_of.py_func(np.arange(count))
+            nodes["rank"][by_start] = SPACING * np.arange(count) + SPACING // 2
         plan, slack = self.relinked(nodes), new_slack(nodes)
         place_preparations(tables, plan, slack)
         begins = np.where(ops["preparation"] > 0, time.starts(slack["latest_begin"][:count]), 0)

@@ -9,7 +9,7 @@ import numpy as np
 from shopwolf.config.routes import Step
 from shopwolf.config.shop import Shop
 from shopwolf.solver.availability import Clocks, WorkingTime
-from shopwolf.solver.kernels.arrays import Ints
+from shopwolf.solver.kernels.arrays import Ints, ranges
 from shopwolf.solver.kernels.tables import OPTION, TASK
 from shopwolf.solver.remaining import OpenBatch
 
@@ -42,7 +42,7 @@ class Work:
         self.last_of_batch: Ints = self.first_of_batch + lengths - 1
         self.batch_of: Ints = np.repeat(np.arange(len(batches)), lengths)
         first_rows = np.array([kinds[id(batch.usable)] for batch in batches], np.int64)
-        self._tabulate(_ranges(first_rows, lengths))
+        self._tabulate(ranges(first_rows, lengths))
 
     def _add_kind(self, batch: OpenBatch) -> None:
         for step in batch.steps:
@@ -70,8 +70,8 @@ class Work:
     def _tabulate(self, rows: Ints) -> None:
         columns = np.array(self._options, np.int64).reshape(-1, 4).T
         self.options = np.zeros(columns.shape[1], OPTION)
-        for name, column in zip(OPTION.names or (), columns, strict=True):
-            self.options[name] = column
+        for name, values in zip(OPTION.names or (), columns, strict=True):
+            self.options[name] = values
         steps, choices = np.array(self._rows, np.int64).reshape(-1, 2).T
         self.step_of: Ints = steps[rows]
         self.tasks = tasks = np.zeros(len(rows), TASK)
@@ -97,7 +97,7 @@ class Work:
         claims = [self._claims(step) for step in self.steps]
         counts = np.array([len(own) for own in claims], np.int64)
         flat = np.array([claim for own in claims for claim in own], np.int64).reshape(-1, 2)
-        listed = _ranges((np.cumsum(counts) - counts)[self.step_of], counts[self.step_of])
+        listed = ranges((np.cumsum(counts) - counts)[self.step_of], counts[self.step_of])
         owners = np.repeat(np.arange(len(rows)), counts[self.step_of])
         self.claims: Ints = np.column_stack([owners, flat[listed]])
 
@@ -110,8 +110,3 @@ class Work:
     def any_option(self, flags: np.ndarray) -> np.ndarray:
         """For each operation, whether any of its options has the flag."""
         return np.asarray(np.logical_or.reduceat(flags, self._first_options)[self._rows_of])
-
-
-def _ranges(firsts: Ints, lengths: Ints) -> Ints:
-    """The numbers of each range, one range after the other."""
-    return np.arange(lengths.sum()) + np.repeat(firsts + lengths - np.cumsum(lengths), lengths)

@@ -8,13 +8,16 @@ from shopwolf.config.settings import Goal
 from shopwolf.solver.goals import PREPARATION_PRICE, STRAIN_PRICE, STRAIN_TO_TARDINESS
 from shopwolf.solver.kernels.arrays import Floats
 from shopwolf.solver.kernels.calendars import NEVER
-from shopwolf.solver.kernels.costs import Aim
+from shopwolf.solver.kernels.local_search.costs import Aim
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.survey import Survey
 
 # A goal ranks its measures strictly. A search needs to give way a little, so it only weighs them.
 _FIRST_RANK = 20.0
+
+# From the first round to the last: temperatures, and how early an order begins to cost.
+_LATE_HEAT, _ON_TIME_HEAT, _MENDING_HEAT = (0.3, 0.02), (0.1, 0.01), (0.7, 0.1)
+_SOFTNESS = 2.4, 0.1
 
 
 class Heat(NamedTuple):
@@ -52,21 +55,21 @@ class Aims:
         """For a plan that owes little to a previous one. `end` is its makespan in shop time."""
         typical, uncertain = self._survey.typical_duration, self._survey.tables.is_uncertain
         if not self.is_late(best) or (progress > 0.9 and not uncertain):
-            cooled = between(K[82], K[83], progress)
+            cooled = between(*_ON_TIME_HEAT, progress)
             return Heat(self._finishing(end), cooled * self._warmth)
         progress = min(1.0, progress / 0.9)
         aim = Aim(
             tardiness=self._a_second_late,
-            makespan=K[80],
+            makespan=0.05,
             strain=STRAIN_TO_TARDINESS * 10,
-            preparation=K[77],
-            work=K[78],
+            preparation=0.1,
+            work=0.05,
             precedence=1 / _FIRST_RANK,
-            softness=typical * between(K[75], K[76], progress),
-            closed_hours=min(1.0, K[81] + 1.5 * progress),
+            softness=typical * between(*_SOFTNESS, progress),
+            closed_hours=min(1.0, 1.5 * progress),
             end_from=end - typical,
         )
-        return Heat(aim, between(K[73], K[74], progress) * self._warmth)
+        return Heat(aim, between(*_LATE_HEAT, progress) * self._warmth)
 
     def _finishing(self, end: int) -> Aim:
         """The goal's ranks as weights, for when its first has no more to give."""
@@ -86,7 +89,7 @@ class Aims:
         return aim._replace(strain=first * 10) if self._goal == "stable" else aim
 
     def mending(self, best: Score, end: int, progress: float) -> Heat:
-        """Tardiness weighs little at first and ever more, so the cheapest ways to cut it come first."""
+        """Tardiness weighs ever more, so the cheapest ways to cut it come first."""
         aim = self._finishing(end)
         if self._goal == "on-time":
             urgency = between(5.0, 1 / STRAIN_TO_TARDINESS, min(1.0, progress / 0.8))
@@ -94,11 +97,11 @@ class Aims:
             aim = aim._replace(
                 tardiness=self._a_second_late * STRAIN_PRICE * urgency, softness=softness
             )
-        return Heat(aim, between(K[84], K[85], progress))
+        return Heat(aim, between(*_MENDING_HEAT, progress))
 
     def calming(self, best: Score, end: int, progress: float) -> Heat:
         """Bring back to its old place whatever can go there without lateness."""
-        return self.mending(best, end, 1.0)._replace(temperature=between(K[84], K[85], progress))
+        return self.mending(best, end, 1.0)._replace(temperature=between(*_MENDING_HEAT, progress))
 
     def for_front(self, best: Score, end: int, draw: np.random.Generator) -> Heat:
         """A random blend of those of f1, f2 and f3 that the problem has."""

@@ -8,13 +8,12 @@ from shopwolf.solver.goals import PREPARATION_PRICE
 from shopwolf.solver.kernels.archive import best_score, new_archive, submit
 from shopwolf.solver.kernels.arrays import Indices, Ints, Records
 from shopwolf.solver.kernels.calendars import NEVER
-from shopwolf.solver.kernels.costs import Aim
-from shopwolf.solver.kernels.insertion import insert_batches
+from shopwolf.solver.kernels.local_search.costs import Aim
+from shopwolf.solver.kernels.local_search.insertion import insert_batches, push_in
+from shopwolf.solver.kernels.local_search.trial import new_workspace
 from shopwolf.solver.kernels.plan import LAST
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.kernels.trial import new_workspace
 from shopwolf.solver.layout.layout import Layout
-from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.survey import Survey
 
 # Operations looked at in all: a few hundredths of a second, whatever the size of the plan.
@@ -31,12 +30,21 @@ def filled(survey: Survey, nodes: Records, firsts: Indices, thrift: float = 1.0)
     """The plan with a batch placed from each of `firsts` on, in that order."""
     plan = survey.layout.relinked(nodes)
     plan.nodes["not_before"] = plan.nodes["start"]
-    space = new_workspace(survey.tables, plan, K)
+    space = new_workspace(survey.tables, plan)
     return plan.nodes if insert_batches(survey.tables, space, firsts, thrift, Aim()) else None
 
 
+def pushed(
+    survey: Survey, nodes: Records, orders: Ints, lead: float, push: float
+) -> Records | None:
+    """The plan with these orders taken out, and pushed in at about the right time."""
+    plan = survey.layout.relinked(_taken_out(survey, nodes, orders))
+    space, firsts = new_workspace(survey.tables, plan), first_unplaced(survey, plan.nodes)
+    return plan.nodes if push_in(survey.tables, space, firsts, lead, push, Aim()) else None
+
+
 def first_unplaced(survey: Survey, nodes: Records) -> Indices:
-    """Of each batch that the plan lacks work of, the first such operation; the most urgent first."""
+    """Each batch's first operation that the plan lacks; the most urgent first."""
     is_out = nodes["rank"] == LAST
     firsts = is_out[: survey.operations] & ~is_out[survey.tasks["before"]]
     return survey.by_urgency(np.flatnonzero(firsts))
@@ -79,13 +87,16 @@ def _trials(
 
 
 def _without(survey: Survey, base: Records, chosen: Ints) -> Records:
-    """A pinned order stays. So do all, if taking them out would lengthen another's changeover."""
-    tasks, count = survey.tasks, survey.operations
-    pinned = tasks["order"][tasks["deadline"] != NEVER]
-    leaves = np.isin(tasks["order"], np.setdiff1d(chosen, pinned)) & (base["rank"][:count] != LAST)
-    if not leaves.any():
-        return base
-    nodes = base.copy()
-    nodes["rank"][np.isin(nodes["owner"], np.flatnonzero(leaves))] = LAST
-    nodes = survey.layout.relinked(nodes).nodes
+    """The orders stay in if taking them out would lengthen another's changeover."""
+    nodes = survey.layout.relinked(_taken_out(survey, base, chosen)).nodes
     return nodes if survey.layout.is_as_planned(nodes) else base
+
+
+def _taken_out(survey: Survey, nodes: Records, orders: Ints) -> Records:
+    """An order with a pin stays."""
+    tasks, nodes = survey.tasks, nodes.copy()
+    leaves = np.zeros(len(nodes), bool)
+    pinned = tasks["order"][tasks["deadline"] != NEVER]
+    leaves[: len(tasks)] = np.isin(tasks["order"], np.setdiff1d(orders, pinned))
+    nodes["rank"][leaves[nodes["owner"]]] = LAST
+    return nodes

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from shopwolf.solver.kernels.annealing import Stretch, anneal, put_in_order
 from shopwolf.solver.kernels.archive import new_archive, submit
 from shopwolf.solver.kernels.arrays import Floats, Records
-from shopwolf.solver.kernels.dispatch import first_offset
+from shopwolf.solver.kernels.dispatch import gene_count
+from shopwolf.solver.kernels.local_search.annealing import Stretch, anneal, put_in_order
+from shopwolf.solver.kernels.local_search.slack import hold_in_place
+from shopwolf.solver.kernels.local_search.trial import new_workspace
 from shopwolf.solver.kernels.plan import new_plan
 from shopwolf.solver.kernels.rng import Rng
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.kernels.slack import hold_in_place
 from shopwolf.solver.kernels.timing import relink
-from shopwolf.solver.kernels.trial import new_workspace
 from shopwolf.solver.kernels.wolves import BEST, new_wolves, search_wolves
 from shopwolf.solver.tuned.aims import Heat
-from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.survey import Survey
 
 ARCHIVE_SIZE = 50
 MOVES_AN_EVALUATION = 4
 _DECODED_AN_EVALUATION = 16  # operations
+_WINDOW, _MOVES_AN_OPERATION = 400, 20  # before the window goes elsewhere
 
 
 class Leader:
@@ -29,10 +29,10 @@ class Leader:
         self.survey, self.tables, self.rng = survey, survey.tables, rng
         tables, blank = survey.tables, survey.layout.blank
         self.archive = new_archive(blank, goal, ARCHIVE_SIZE)
-        self._space = new_workspace(tables, new_plan(tables, blank), K)
+        self._space = new_workspace(tables, new_plan(tables, blank))
         self._hot = np.zeros(256, np.uint32)
         self._dispatcher, self._decoded = survey.dispatcher(), blank.copy()
-        genes = first_offset.py_func(tables) + len(tables.orders)
+        genes = gene_count(tables)
         self._wolves = new_wolves(tables, genes, 8 * survey.typical_duration)
         self.decoding_cost = 1 + survey.operations // _DECODED_AN_EVALUATION
 
@@ -43,7 +43,7 @@ class Leader:
 
     @property
     def end(self) -> int:
-        return int(self.nodes["end"][: self.tables.count].max())
+        return int(self.nodes["end"][: self.tables.operations].max())
 
     @property
     def best_wolf(self) -> tuple[float, Floats]:
@@ -81,10 +81,10 @@ class Leader:
     def anneal(self, heat: Heat, positions: range, evaluations: int) -> None:
         """Search on from the plan taken last, among the operations at these positions."""
         typical = self.survey.typical_duration
-        whole = len(positions) == self.tables.count <= K[79]
-        window = len(positions) if whole else int(K[70])
+        whole = self.survey.is_small
+        window = len(positions) if whole else _WINDOW
         moves = MOVES_AN_EVALUATION * evaluations
-        each = moves if whole else int(K[71] * window)
+        each = moves if whole else _MOVES_AN_OPERATION * window
         stretch = Stretch(
             positions.start, positions.stop, window, each, typical, typical * heat.temperature
         )

@@ -20,7 +20,6 @@ from shopwolf.solver.kernels.makespan.lines import lines_of
 from shopwolf.solver.kernels.makespan.soft_makespan import Scratch, anneal_paths, new_paths
 from shopwolf.solver.kernels.makespan.tabu import new_tabu, search_tabu
 from shopwolf.solver.kernels.timing import build
-from shopwolf.solver.tuned.knobs import K
 from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.rounds import Task
 from shopwolf.solver.tuned.survey import Survey
@@ -150,7 +149,7 @@ class MakespanSearch:
 
     def _by_tabu(self, rounds: int) -> Iterator[Task]:
         leader = self._leader
-        tabu = new_tabu(leader.tables, self._latest, K)
+        tabu = new_tabu(leader.tables, self._latest)
 
         def run(evaluations: int) -> None:
             """A step takes as long as evaluating two plans."""

@@ -19,7 +19,8 @@ _RULES = (
     (1.0, 0, 1, 0.5, 1, 1),
     (3.0, 0, 12, 12, 8, 12),
 )
-_LOYAL = 0.9
+# These two follow the previous plan, the first as closely as a rule can.
+_LOYAL_RULES = {1.0: (1.5, 0, 0.3, 0.5, 0.1, 1), 0.7: (1.0, 0, 4, 4, 3, 4)}
 _RULE_OPERATIONS = 40_000  # decoded in all before the search begins
 
 
@@ -32,7 +33,7 @@ class Pack:
         survey = leaders[0].survey
         rules = [self._wolf(rule) for rule in _RULES[: 1 + _RULE_OPERATIONS // survey.operations]]
         if survey.replan:
-            rules.append(self._wolf(_RULES[1], _LOYAL))
+            rules += [self._wolf(rule, loyalty) for loyalty, rule in _LOYAL_RULES.items()]
         self.wolves: list[tuple[float, Floats]] = []
         for wolf in rules:
             self._admit(leaders[0].decode(wolf, weights)[0], wolf)

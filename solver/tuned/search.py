@@ -16,11 +16,11 @@ from shopwolf.solver.kernels.arrays import Records
 from shopwolf.solver.kernels.plan import SPACING
 from shopwolf.solver.kernels.rng import new_rng
 from shopwolf.solver.kernels.score import Score
+from shopwolf.solver.kernels.tables import NEW
 from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.pace import Pace
 from shopwolf.solver.tuned.aims import Aims, Heat
-from shopwolf.solver.tuned.insertion import filled, first_unplaced
-from shopwolf.solver.tuned.knobs import K
+from shopwolf.solver.tuned.insertion import filled, first_unplaced, pushed
 from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.makespan import MakespanSearch, can_shorten, lap_length
 from shopwolf.solver.tuned.pack import Pack
@@ -30,7 +30,10 @@ from shopwolf.solver.tuned.survey import Survey
 Pairs = Iterator[tuple[Task, Task]]
 Schedule = Callable[[Score, int, float], Heat]
 
+_HUNTING = 0.15  # the share of a first plan's rounds that goes to the pack
 _MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
+_RUSHES, _RUSHED_OPERATIONS = 12, 20_000  # the most trials, and operations timed in all of them
+_RUSHING = (2.0, 1.0), (100.0, 0.1), (1.3, 0.3)  # lead and push, as `push_in` takes them
 _BOUNDED_OPERATIONS = 3_000  # beyond, the bound costs more time than stopping at it saves
 
 
@@ -38,7 +41,7 @@ def search(layout: Layout, pace: Pace, seed: int) -> tuple[Archive, int]:
     """The archive, and how many evaluations it took."""
     hunt = Search(Survey(layout), seed)
     threads = layout.problem.shop.solver.threads
-    with closing(Rounds(pace, layout.tables.count, threads)) as rounds:
+    with closing(Rounds(pace, layout.tables.operations, threads)) as rounds:
         for tasks in hunt.tasks(rounds.count):
             if hunt.nothing_to_gain() or not rounds.run(tasks):
                 break
@@ -113,8 +116,8 @@ class Search:
 
     def _first_plan(self, rounds: int) -> Pairs:
         survey = self._survey
-        spare = rounds // 8 if survey.dated and survey.operations <= K[79] else 0
-        hunting = max(1, round(rounds * K[72]))
+        spare = rounds // 8 if survey.dated and survey.is_small else 0
+        hunting = max(1, round(rounds * _HUNTING))
         yield from self.pack.hunt(hunting)
         rounds -= hunting + spare
         laps = max(1, rounds // (2 * lap_length(survey)))
@@ -124,7 +127,8 @@ class Search:
 
     def _replan(self, calm: Records, rounds: int) -> Pairs:
         """Mend the calm plan. If that leaves lateness, see whether planning afresh does better."""
-        aims, spare = self._aims, rounds // 16 * (self._survey.operations <= K[79])
+        calm = self._rushed(calm)
+        aims, spare = self._aims, rounds // 16 * self._survey.is_small
         rounds -= spare
         if self._survey.tables.is_uncertain and self._goal == "on-time":
             yield from self.pack.hunt(rounds // 8)
@@ -146,6 +150,33 @@ class Search:
             yield from self._anneal(self.alpha.archive.champion, aims.calming, rounds)
         yield from self._fill_front(spare)
 
+    def _rushed(self, calm: Records) -> Records:
+        """The plan with its latest orders pushed in earlier, as far as that suits the goal.
+
+        No move of the local search reaches so far. The first trials take all new orders at once.
+        """
+        survey, beta = self._survey, self.beta
+        heat = self._aims.mending(self._calm_score, 0, 1.0)
+        beta.take_plan(calm)
+        beta.settle(heat)
+        tries = np.zeros(len(survey.tables.orders))
+        is_new = (
+            np.bincount(survey.tasks["order"], survey.tasks["old_start"] == NEW, len(tries)) > 0
+        )
+        for trial in range(min(_RUSHES, _RUSHED_OPERATIONS // survey.operations + 2)):
+            late = survey.tardiness(beta.archive.champion)
+            if not late.any():
+                break
+            orders = np.flatnonzero(is_new & (late > 0))
+            if trial > 1 or not 0 < len(orders) <= _RUSHES:
+                orders = np.argmax(late / 2**tries, keepdims=True)
+                tries[orders] += 1
+            manner = _RUSHING[trial % len(_RUSHING)]
+            if (nodes := pushed(survey, beta.archive.champion, orders, *manner)) is not None:
+                beta.take_plan(nodes)
+                beta.settle(heat)
+        return beta.archive.champion.copy()
+
     @property
     def _leaders(self) -> tuple[Leader, Leader]:
         return self.alpha, self.beta
@@ -160,7 +191,7 @@ class Search:
             leader.take_plan(start)
         for done in range(rounds):
             heat = schedule(self._best, alpha.end, done / max(1, rounds - 1))
-            if count <= K[79]:
+            if self._survey.is_small:
                 yield self._task(alpha, heat, self._whole), self._task(beta, heat, self._whole)
                 continue
             alpha.settle(heat)

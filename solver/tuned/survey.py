@@ -10,14 +10,16 @@ from shopwolf.solver.kernels.dispatch import Dispatcher, new_dispatcher
 from shopwolf.solver.kernels.tables import NEW
 from shopwolf.solver.layout.layout import Layout
 
+_SMALL = 600  # operations: up to here the local search takes the whole plan for its window
+
 
 class Survey:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.tables = layout, layout.tables
         tables = layout.tables
-        self.operations = tables.count
-        self.tasks: Records = tables.tasks[: tables.count]
-        self.firsts: Ints = np.flatnonzero(self.tasks["before"] >= tables.count)
+        self.operations, self.is_small = tables.operations, tables.operations <= _SMALL
+        self.tasks: Records = tables.tasks[: tables.operations]
+        self.firsts: Ints = np.flatnonzero(self.tasks["before"] >= tables.operations)
         self.typical_duration = float(np.mean(self.tasks["quickest"] + self.tasks["setup"] / 2))
         is_dated = tables.orders["due"] != NEVER
         self.dated = bool(is_dated.any())
@@ -43,6 +45,13 @@ class Survey:
         finish = orders["wall_fixed_end"].copy()
         np.maximum.at(finish, firsts["order"], self.layout.wall_ends(ends))
         return float(orders["priority"] @ np.maximum(finish - orders["wall_due"], 0))
+
+    def tardiness(self, nodes: Records) -> Floats:
+        """Of each order's open work, in shop time."""
+        orders, lasts = self.tables.orders, self.tables.last_of_batch
+        ends = np.zeros(len(orders), np.int64)
+        np.maximum.at(ends, self.tasks["order"][lasts], nodes["end"][lasts])
+        return np.asarray(orders["priority"] * np.maximum(ends - orders["due"], 0) * (ends > 0))
 
     def by_urgency(self, ops: Ints) -> Indices:
         """Operations by their orders' due dates, the weightier first."""

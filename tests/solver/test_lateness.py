@@ -113,7 +113,10 @@ def test_a_short_queue_before_the_night_says_what_the_night_adds():
     case = replace(
         case, cycle_start=at(14), orders=tuple(o._replace(release=0) for o in case.orders)
     )
-    assert reason(case, "C2")[2] == "It waits 2.0 h at C1 behind C1. It also loses 15.0 h to closed hours."
+    assert (
+        reason(case, "C2")[2]
+        == "It waits 2.0 h at C1 behind C1. It also loses 15.0 h to closed hours."
+    )
 
 
 def test_a_tool_that_is_elsewhere_is_named_with_who_has_it():

@@ -13,11 +13,19 @@ from shopwolf.solver.objectives import measure
 from shopwolf.solver.shift import fallback, held, repair
 from tests.support.random_shops import moved_on, random_problem, running_problem
 
-SEEDS = range(60)
+SEEDS = range(40)
 SMALL = Budget(effort=300)
 GOALS = ("on-time", "makespan", "stable")
 
-pytestmark = pytest.mark.parametrize("profile", ["tuned", "paper"])
+KINDS = {
+    "routes": {"routes": True},
+    "flow": {},
+    "plain": {"plain": True},
+    "paper": {"profile": "paper"},
+    "plain paper": {"profile": "paper", "plain": True},
+}
+
+pytestmark = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
 
 def assert_sound(problem, solution, seed):
@@ -33,19 +41,17 @@ def repaired(problem):
     return replace(problem, planned=tuple(op for op in repair(problem) if op not in started))
 
 
-@pytest.mark.parametrize("plain", [False, True])
-def test_a_complete_plan_is_feasible_and_keeps_started_and_held_work(profile, plain):
+def test_a_complete_plan_is_feasible_and_keeps_started_and_held_work(kind):
     for seed in SEEDS:
-        problem = random_problem(seed, plain=plain, profile=profile, goal=GOALS[seed % 3])
+        problem = random_problem(seed, goal=GOALS[seed % 3], **kind)
         solution = complete(problem, SMALL, seed)
         assert_sound(problem, solution, seed)
         assert set(held(repaired(problem))) <= set(solution.operations), seed
 
 
-@pytest.mark.parametrize("plain", [False, True])
-def test_a_partial_plan_is_feasible_and_moves_no_other_order(profile, plain):
+def test_a_partial_plan_is_feasible_and_moves_no_other_order(kind):
     for seed in SEEDS:
-        running = running_problem(seed, plain=plain, profile=profile)
+        running = running_problem(seed, **kind)
         new = running.orders[0]._replace(id="new")
         problem = replace(running, orders=(*running.orders, new))
         solution = partial(problem, ["new"], seed)
@@ -54,17 +60,17 @@ def test_a_partial_plan_is_feasible_and_moves_no_other_order(profile, plain):
         assert all(starts[op.key] == (op.machine, op.start) for op in problem.planned), seed
 
 
-def test_placing_orders_again_in_a_disturbed_plan_is_feasible(profile):
+def test_placing_orders_again_in_a_disturbed_plan_is_feasible(kind):
     for seed in SEEDS:
-        problem = random_problem(seed, profile=profile)
+        problem = random_problem(seed, **kind)
         unplaced = {op.order for op in set(fallback(problem)) - set(repair(problem))}
         chosen = unplaced | {order.id for order in problem.orders[:2]}
         assert_sound(problem, partial(problem, sorted(chosen), seed), seed)
 
 
-def test_a_searched_plan_stays_feasible_as_it_runs_and_is_searched_again(profile):
+def test_a_searched_plan_stays_feasible_as_it_runs_and_is_searched_again(kind):
     for seed in SEEDS[:20]:
-        problem = running_problem(seed, profile=profile)
+        problem = running_problem(seed, **kind)
         for _ in range(3):
             plan = complete(problem, SMALL, seed).operations
             assert violations(problem, plan) == [], seed

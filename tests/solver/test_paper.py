@@ -3,9 +3,9 @@ import pytest
 
 from benchmarks.instances import paper_case, with_solver
 from shopwolf.solver.checker import violations
-from shopwolf.solver.kernels.archive import CHAMPION, timetable_in
+from shopwolf.solver.kernels.archive import CHAMPION
 from shopwolf.solver.kernels.paper.pack import ALPHA, ARCHIVED
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Budget
 from shopwolf.solver.pace import Pace
 from shopwolf.solver.paper import Hunt, Parts, search
@@ -20,21 +20,22 @@ def layout():
 
 
 def plans(layout, archive):
-    return {
-        slot: layout.operations(timetable_in(archive, slot))
-        for slot in np.flatnonzero(np.isfinite(archive.scores[:, 0]))
-    }
+    """The chosen plan, and the scores of the front."""
+    kept = archive.scores[np.isfinite(archive.scores[:, 0])]
+    return layout.operations(archive.champion), kept.tolist()
 
 
-def test_every_archived_plan_is_feasible_and_is_what_its_genes_decode_to():
+def test_every_archived_wolf_decodes_to_a_feasible_plan_with_its_archived_score():
     for layout in open_layouts(40):
         hunt, den = Hunt(layout, seed=1), Den(layout)
         hunt.advance(700)
-        for slot, plan in plans(layout, hunt.archive).items():
-            assert violations(layout.problem, plan) == []
+        for slot in np.flatnonzero(np.isfinite(hunt.archive.scores[:, 0])):
             for layer, archived in zip(den.wolves, hunt.pack.wolves, strict=True):
                 layer[0] = archived[ARCHIVED + slot]
-            assert den.plan(0) == plan
+            plan = den.plan(0)
+            assert violations(layout.problem, plan) == []
+            assert den.pack.scores[0].tolist() == hunt.archive.scores[slot, :3].tolist()
+            assert slot != CHAMPION or plan == layout.operations(hunt.archive.champion)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,12 @@ from operator import le
 import pytest
 
 from benchmarks.instances import bottleneck_shop, paper_case, with_solver
+from benchmarks.plant_instances import Shape, plant
+from benchmarks.plants import by_rule, with_rush_orders
 from shopwolf.solver.checker import violations
-from shopwolf.solver.model import Budget, Order, Problem
+from shopwolf.solver.model import Budget, Order, Pin, Problem
 from shopwolf.solver.modes import complete, partial
+from shopwolf.solver.objectives import measure, movement
 from shopwolf.solver.shift import fallback
 from tests.support.random_shops import moved_on, random_problem
 from tests.support.shops import at, make_shop
@@ -18,6 +21,7 @@ PROBLEMS = {
     "identical machines": lambda: bottleneck_shop(20, 15),
     "due dates": lambda: paper_case(20, 5),
     "a disturbed plan": lambda: random_problem(11, orders=12),
+    "a plant": lambda: plant(Shape("test", 150, crews=True, revisits=True)),
 }
 
 
@@ -86,3 +90,56 @@ def test_a_partial_plan_stays_feasible_if_a_half_placed_batch_bridges_a_changeov
     plan = partial(problem, [], 1).operations
     assert violations(problem, plan) == []
     assert set(planned) < set(plan)
+
+
+def runs(solution):
+    return [op.order for op in sorted(solution.operations, key=lambda op: op.start)]
+
+
+def test_changeovers_count_even_when_nothing_is_late_and_the_plan_ends_no_sooner():
+    products = {"A": {"cut": 1}, "B": {"cut": 1}, "long": {"polish": 30}}
+    rule = {"at": "cut", "time": 0.75}
+    shop = make_shop({"cut": ["C"], "polish": ["P"]}, products, changeovers=[rule])
+    orders = [Order(f"{name}{n}", name, (1,), due=at(200 + n)) for n, name in enumerate("ABABAB")]
+    problem = Problem(shop, (*orders, Order("long", "long", (1,))), at(0), at(0))
+    plan = complete(problem, Budget(effort=500), 1).operations
+    assert sum(op.changeover_start is not None for op in plan) == 1
+
+
+def test_among_orders_without_dates_a_higher_priority_goes_first():
+    shop = make_shop({"cut": ["C"]}, {"A": {"cut": 1}})
+    sizes = {1: 1, 2: 3, 5: 2, 100: 4}
+    orders = tuple(Order(str(weight), "A", (n,), priority=weight) for weight, n in sizes.items())
+    solution = complete(Problem(shop, orders, at(0), at(0)), Budget(effort=500), 1)
+    assert runs(solution) == ["100", "5", "2", "1"]
+
+
+def test_the_search_plans_around_a_pin_and_uses_the_time_before_it():
+    shop = make_shop({"cut": ["C"]}, {"A": {"cut": 1}})
+    dated = Order("long", "A", (3,), due=at(3)), Order("short", "A", (2,), due=at(4))
+    pins = {("pinned", 1, "cut"): Pin("C", at(2))}
+    first = Problem(shop, (Order("pinned", "A", (1,)), *dated), at(0), at(0), pins=pins)
+    solution = complete(replace(first, planned=fallback(first)), Budget(effort=500), 1)
+    starts = {op.order: op.start for op in solution.operations}
+    assert starts == {"short": at(0), "pinned": at(2), "long": at(3)}
+
+
+@pytest.mark.parametrize("crews", [False, True])
+def test_on_a_plant_it_beats_its_own_rule_which_beats_the_earliest_due_date(crews):
+    problem = plant(Shape("test", 120, crews=crews, tightness=0.85))
+    plans = (
+        complete(problem, Budget(effort=40_000), 1).operations,
+        by_rule(problem, 0),
+        fallback(problem),
+    )
+    searched, ruled, listed = (measure(problem, plan).tardiness for plan in plans)
+    assert searched < 0.85 * ruled < 0.6 * listed
+
+
+def test_a_replan_is_about_as_punctual_as_a_fresh_plan_and_moves_far_less():
+    budget = Budget(effort=30_000)
+    problem = with_rush_orders(plant(Shape("test", 100, tightness=1.1)), budget)
+    fresh, replan = (complete(one, budget, 1) for one in (replace(problem, replan=False), problem))
+    assert replan.objectives.tardiness <= fresh.objectives.tardiness + 10
+    shifts = [movement(problem.planned, one.operations).shift_hours for one in (fresh, replan)]
+    assert shifts[1] < shifts[0] / 3

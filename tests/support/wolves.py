@@ -7,6 +7,7 @@ import numpy as np
 
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import new_archive
+from shopwolf.solver.kernels.flow import flow_of
 from shopwolf.solver.kernels.paper.assess import assess
 from shopwolf.solver.kernels.paper.decoder import new_decoder
 from shopwolf.solver.kernels.paper.genes import new_genome
@@ -14,7 +15,7 @@ from shopwolf.solver.kernels.paper.neighbours import new_vns
 from shopwolf.solver.kernels.paper.pack import new_pack, scatter
 from shopwolf.solver.kernels.paper.variation import new_splice
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.layout.layout import Layout
 from tests.support.random_shops import random_problem
 
 
@@ -35,9 +36,10 @@ class Den:
 
     def __init__(self, layout, seed=1):
         self.layout, self.tables, self.rng = layout, layout.tables, new_rng(seed)
-        self.genome, self.vns = new_genome(self.tables), new_vns(self.tables)
-        self.decoder = new_decoder(self.tables, layout.timetable())
-        self.archive = new_archive(layout.timetable(), ranking("makespan"), 50)
+        flow = flow_of(self.tables, layout.blank)
+        self.genome, self.vns = new_genome(flow), new_vns(len(flow.machine_free))
+        self.decoder = new_decoder(flow, layout.blank)
+        self.archive = new_archive(layout.blank, ranking("makespan", replan=False), 50)
         self.pack = new_pack(self.genome, len(self.archive.scores))
         self.wolves, self.splice = self.pack.wolves, new_splice(self.genome)
         scatter(self.genome, self.wolves, self.rng)
@@ -45,7 +47,7 @@ class Den:
     def plan(self, wolf):
         parts = self.tables, self.genome, self.decoder, self.pack, self.archive, self.vns, self.rng
         assess(*parts, wolf, wolf + 1)
-        return self.layout.operations(self.decoder.timetable)
+        return self.layout.operations(self.decoder.nodes)
 
     def machines(self, wolf):
         return self.genome.machine[self.wolves.option[wolf]]

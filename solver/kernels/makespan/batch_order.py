@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import Indices, Ints, move_entry, sort_by
-from shopwolf.solver.kernels.compiler import inline, kernel
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel
 from shopwolf.solver.kernels.flow import Flow, Timetable, arrival, machines_of
 from shopwolf.solver.kernels.rng import Rng, allowance, below, near, uniform
 

@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopwolf.solver.kernels.arrays import Ints
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
-from shopwolf.solver.kernels.rng import Rng, allowance, below, near, uniform
-from shopwolf.solver.kernels.vectors import (
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.vectors import (
     LANES,
     greater,
     lesser,
@@ -23,6 +22,7 @@ from shopwolf.solver.kernels.vectors import (
     plus,
     store,
 )
+from shopwolf.solver.kernels.rng import Rng, allowance, below, near, uniform
 
 Keys = NDArray[np.int32]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import Indices, Ints
-from shopwolf.solver.kernels.compiler import routine
+from shopwolf.solver.kernels.compiling.compiler import routine
 from shopwolf.solver.kernels.flow import (
     Flow,
     Timetable,

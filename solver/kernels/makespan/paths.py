@@ -8,7 +8,7 @@ before and after the stage fixed, a change on a machine is weighed in a few mult
 from typing import NamedTuple
 
 from shopwolf.solver.kernels.arrays import Floats, Indices, Ints
-from shopwolf.solver.kernels.compiler import inline
+from shopwolf.solver.kernels.compiling.compiler import inline
 
 
 class Paths(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopwolf.solver.kernels.arrays import Floats, Indices, signed
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
 from shopwolf.solver.kernels.flow import Flow, machines_of
 from shopwolf.solver.kernels.makespan.lines import Lines, time_lines
 from shopwolf.solver.kernels.makespan.paths import (

@@ -11,14 +11,16 @@ import numpy as np
 
 from shopwolf.solver.kernels.arrays import Indices, Ints, Records, signed
 from shopwolf.solver.kernels.calendars import NEVER
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.references import by_reference
 from shopwolf.solver.kernels.plan import copy_nodes, head_of, link, options_of, rank_of
-from shopwolf.solver.kernels.references import by_reference
 from shopwolf.solver.kernels.rng import Rng, below
 from shopwolf.solver.kernels.tables import Tables
 
 _STEP, _LEAST, _LAST_GAIN = range(3)
 _BANS = 2**15
+_SHORTEST_BAN, _BAN_SPREAD, _PATIENCE = 4, 10, 20_000  # steps
+_EXTRA_WORK = 0.25  # what a second more on a slower machine costs beyond the path's length
 
 
 class Tabu(NamedTuple):
@@ -30,7 +32,6 @@ class Tabu(NamedTuple):
     waits_for: Indices  # [node]
     path: Indices  # a longest one, from its end
     banned_until: Ints  # [hash of two nodes]: the first may not come before the second, or onto it
-    knobs: Ints
 
 
 class Move(NamedTuple):
@@ -40,12 +41,12 @@ class Move(NamedTuple):
     ahead: int
 
 
-def new_tabu(tables: Tables, nodes: Records, knobs) -> Tabu:
+def new_tabu(tables: Tables, nodes: Records) -> Tabu:
     nodes = nodes.copy()
     in_order, waits_for, path = np.zeros((3, len(nodes)), np.uint32)
     counters, tail = np.array([0, NEVER, 0], np.int64), np.zeros(len(nodes), np.int64)
     bans = np.zeros(_BANS, np.int64)
-    return Tabu(nodes, nodes.copy(), counters, tail, in_order, waits_for, path, bans, knobs)
+    return Tabu(nodes, nodes.copy(), counters, tail, in_order, waits_for, path, bans)
 
 
 @inline
@@ -68,13 +69,15 @@ def _arrival(tables: Tables, tabu: Tabu, op: int) -> int:
 def _onward(tables: Tables, tabu: Tabu, op: int) -> int:
     """The longest path from its end along its batch."""
     after = tables.tasks[op].after
-    return signed(tabu.tail[after] + tables.tasks[after].wall_lag) if after < tables.count else 0
+    return (
+        signed(tabu.tail[after] + tables.tasks[after].wall_lag) if after < tables.operations else 0
+    )
 
 
 @routine
 def _time(tables: Tables, tabu: Tabu) -> int:
     """Work out starts and tails. Returns the operation that ends last."""
-    nodes, count, known, last = tabu.nodes, tables.count, 0, 0
+    nodes, count, known, last = tabu.nodes, tables.operations, 0, 0
     for op in range(count):
         waits = signed(tables.tasks[op].before < count) + signed(nodes[op].ahead < count)
         tabu.waits_for[op], tabu.in_order[known] = waits, op
@@ -99,7 +102,7 @@ def _time(tables: Tables, tabu: Tabu) -> int:
 @inline
 def _longest_path(tables: Tables, tabu: Tabu, op: int, rng: Rng) -> int:
     nodes, length = tabu.nodes, 0
-    while op < tables.count:
+    while op < tables.operations:
         tabu.path[length] = op
         length += 1
         task, start = tables.tasks[op], nodes[op].start
@@ -108,7 +111,7 @@ def _longest_path(tables: Tables, tabu: Tabu, op: int, rng: Rng) -> int:
         if by_line and not (by_route and below(rng, 2)):
             op = signed(nodes[op].ahead)
         else:
-            op = signed(task.before) if by_route else tables.count
+            op = signed(task.before) if by_route else tables.operations
     return length
 
 
@@ -116,7 +119,7 @@ def _longest_path(tables: Tables, tabu: Tabu, op: int, rng: Rng) -> int:
 def _may_follow(tables: Tables, tabu: Tabu, op: int, other: int) -> bool:
     """Whether it is certain that `other` does not wait for the next operation of op's batch."""
     after, nodes = tables.tasks[op].after, tabu.nodes
-    if after >= tables.count or other >= tables.count:
+    if after >= tables.operations or other >= tables.operations:
         return True
     longer = tabu.tail[other] > tabu.tail[after] - _work(tables, tabu, after)
     return bool(other != after and (nodes[other].start < nodes[after].end or longer))
@@ -125,7 +128,7 @@ def _may_follow(tables: Tables, tabu: Tabu, op: int, other: int) -> bool:
 @inline
 def _may_precede(tables: Tables, tabu: Tabu, op: int, other: int) -> bool:
     before, nodes = tables.tasks[op].before, tabu.nodes
-    if before >= tables.count or other >= tables.count:
+    if before >= tables.operations or other >= tables.operations:
         return True
     shorter = tabu.tail[other] - _work(tables, tabu, other) < tabu.tail[before]
     return bool(other != before and (nodes[other].end > nodes[before].start or shorter))
@@ -149,13 +152,13 @@ def _to_other_machines(tables: Tables, tabu: Tabu, op: int, best: Move, rng: Rng
             continue
         ahead = head_of(tables, machine)
         is_banned = tabu.banned_until[_ban(op, ahead)] > tabu.counters[_STEP]
-        extra = signed((work - _work(tables, tabu, op)) * tabu.knobs[25])
+        extra = signed((work - _work(tables, tabu, op)) * _EXTRA_WORK)
         while _may_follow(tables, tabu, op, ahead):
             behind = signed(nodes[ahead].behind)
             cost = max(arrives, nodes[ahead].end) + work + max(onward, tabu.tail[behind]) + extra
             if 64 * cost <= best.cost and _may_precede(tables, tabu, op, behind):
                 best = _better(tabu, best, Move(cost, op, option, ahead), is_banned, rng)
-            if behind >= tables.count:
+            if behind >= tables.operations:
                 break
             ahead = behind
     return best
@@ -225,10 +228,10 @@ def _make(tables: Tables, tabu: Tabu, move: Move, until: int) -> None:
 def search_tabu(tables: Tables, tabu: Tabu, steps: int, rng: Rng) -> None:
     """After long without a gain, it goes back to the best plan."""
     tables, tabu = by_reference(tables), by_reference(tabu)
-    counters, k = tabu.counters, tabu.knobs
+    counters = tabu.counters
     for _ in range(steps):
         counters[_STEP] += 1
-        if counters[_STEP] - counters[_LAST_GAIN] > k[26]:
+        if counters[_STEP] - counters[_LAST_GAIN] > _PATIENCE:
             copy_nodes(tabu.best, tabu.nodes)
             counters[_LAST_GAIN] = counters[_STEP]
         last = _time(tables, tabu)
@@ -241,4 +244,4 @@ def search_tabu(tables: Tables, tabu: Tabu, steps: int, rng: Rng) -> None:
             best = _within_block(tables, tabu, place, length, best, rng)
             best = _to_other_machines(tables, tabu, tabu.path[place], best, rng)
         if best.op >= 0:
-            _make(tables, tabu, best, counters[_STEP] + signed(k[27]) + below(rng, signed(k[28])))
+            _make(tables, tabu, best, counters[_STEP] + _SHORTEST_BAN + below(rng, _BAN_SPREAD))

@@ -6,13 +6,13 @@ ALPHA scores the contender in that place; the later ones are the leaders' trials
 
 from shopwolf.solver.kernels.archive import CHAMPION, OBJECTIVES, Archive, offer
 from shopwolf.solver.kernels.arrays import Floats, signed
-from shopwolf.solver.kernels.compiler import kernel, routine
+from shopwolf.solver.kernels.compiling.compiler import kernel, routine
+from shopwolf.solver.kernels.compiling.references import by_reference
 from shopwolf.solver.kernels.paper.decoder import Decoder, decode
 from shopwolf.solver.kernels.paper.genes import Genome, Wolves, copy_wolf
 from shopwolf.solver.kernels.paper.neighbours import NEIGHBOURHOODS, Vns, step_aside
 from shopwolf.solver.kernels.paper.pack import ALPHA, ARCHIVED, LEADERS, TRIAL, Pack, take_over
 from shopwolf.solver.kernels.paper.selection import covers
-from shopwolf.solver.kernels.references import by_reference
 from shopwolf.solver.kernels.rng import Rng
 from shopwolf.solver.kernels.score import MEASURES, Score, score
 from shopwolf.solver.kernels.tables import Tables

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import Indices, Ints, Records, signed, sort_by
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 from shopwolf.solver.kernels.flow import Flow, machines_of
 from shopwolf.solver.kernels.paper.genes import Genome, Wolves
 from shopwolf.solver.kernels.plan import head_of, link, tail_of

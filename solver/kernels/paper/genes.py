@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import Indices, Ints
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 from shopwolf.solver.kernels.flow import Flow
 from shopwolf.solver.kernels.rng import Rng, below
 

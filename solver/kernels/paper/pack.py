@@ -6,7 +6,7 @@ import numpy as np
 
 from shopwolf.solver.kernels.archive import CHAMPION, OBJECTIVES
 from shopwolf.solver.kernels.arrays import Floats, Indices, signed
-from shopwolf.solver.kernels.compiler import kernel, routine
+from shopwolf.solver.kernels.compiling.compiler import kernel, routine
 from shopwolf.solver.kernels.paper.genes import (
     Genome,
     Wolves,

@@ -6,7 +6,7 @@ import numpy as np
 
 from shopwolf.solver.kernels.archive import OBJECTIVES, crowding
 from shopwolf.solver.kernels.arrays import Floats, Indices, Ints, signed, sort_by
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 from shopwolf.solver.kernels.rng import Rng, below
 
 _WIDEST = 2**20  # crowding distances are compared as whole numbers below this

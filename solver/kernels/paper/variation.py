@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import Indices, signed
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 from shopwolf.solver.kernels.paper.genes import Genome, Wolves
 from shopwolf.solver.kernels.rng import Rng, below, uniform
 

@@ -7,10 +7,12 @@ import pytest
 
 from benchmarks.instances import bottleneck_shop, paper_case
 from shopwolf.solver.checker import violations
-from shopwolf.solver.kernels.lanes import BEST, anneal_lanes, new_lanes
+from shopwolf.solver.kernels.archive import best_score
+from shopwolf.solver.kernels.makespan.lanes import BEST, anneal_lanes, new_lanes
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout import Layout
-from shopwolf.solver.tuned.sprint import Sprint, can_sprint
+from shopwolf.solver.layout.layout import Layout
+from shopwolf.solver.tuned.makespan import MakespanSearch
+from shopwolf.solver.tuned.search import Search
 from shopwolf.solver.tuned.survey import Survey
 
 
@@ -48,19 +50,17 @@ def test_times_too_long_for_32_bits_are_rounded_and_do_not_overflow():
         assert cost == pytest.approx(makespan, rel=1e-3), seed
 
 
-def survey_of(layout):
-    return Survey(layout.tables, layout.timetable())
-
-
 @pytest.mark.parametrize("mirrored", [False, True])
-def test_a_sprint_gives_a_feasible_plan_and_shortens_it(mirrored):
-    layout = Layout(bottleneck_shop(30, 6))
-    sprint = Sprint(survey_of(layout), np.arange(30), mirrored, new_rng(1))
-    first, last = (layout.operations(sprint.run(3600.0, steps)) for steps in (1, 2000))
-    assert violations(layout.problem, last) == []
-    assert max(op.end for op in last) < max(op.end for op in first)
+def test_identical_machines_are_searched_in_lanes_for_a_shorter_feasible_plan(mirrored):
+    search = Search(Survey(layout := Layout(bottleneck_shop(30, 6))), 1)
+    archive, first = search.alpha.archive, best_score(search.alpha.archive).makespan
+    task = next(MakespanSearch(search.alpha, archive.champion, mirrored).tasks(10))
+    task.run(2000)
+    assert task.kind == "lanes"
+    assert best_score(archive).makespan < first
+    assert violations(layout.problem, layout.operations(archive.champion)) == []
 
 
 def test_only_identical_machines_suit_it():
-    assert can_sprint(survey_of(Layout(bottleneck_shop(10, 3))))
-    assert not can_sprint(survey_of(Layout(paper_case(10, 3))))
+    alpha = Search(Survey(Layout(paper_case(10, 3))), 1).alpha
+    assert next(MakespanSearch(alpha, alpha.archive.champion, False).tasks(10)).kind == "orders"

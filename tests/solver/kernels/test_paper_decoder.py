@@ -1,4 +1,4 @@
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Order, Problem
 from tests.support.shops import MONDAY, at, make_shop
 from tests.support.wolves import Den, open_layouts
@@ -24,7 +24,7 @@ def test_the_papers_codes_stand_for_the_operations_and_machines_that_it_prints()
     stages = {"1": ["M1", "M2", "M3"], "2": ["M4", "M5"], "3": ["M6", "M7"]}
     shop = make_shop(stages, {"P": {"1": 1, "2": 1, "3": 1}})
     den = den_for(shop, Order("1", "P", (1,)), Order("2", "P", (1,)), Order("3", "P", (1, 1)))
-    codes = [int(f"{order.id}{batch}") for order, batch in den.layout.batches]
+    codes = [int(f"{batch.order.id}{batch.number}") for batch in den.layout.batches]
     job_code = [31, 21, 21, 32, 11, 31, 32, 11, 21, 31, 11, 32]
     write_genes(den, [codes.index(code) for code in job_code], [1, 2, 1, 3, 1, 2, 1, 2, 1, 2, 1, 2])
 

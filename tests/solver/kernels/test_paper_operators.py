@@ -7,7 +7,7 @@ from shopwolf.solver.checker import violations
 from shopwolf.solver.kernels.paper.neighbours import step_aside
 from shopwolf.solver.kernels.paper.pack import FIRST_CHILD
 from shopwolf.solver.kernels.paper.variation import cross, follow, redraw_machines, swap_genes
-from shopwolf.solver.layout import Layout
+from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Order, Problem
 from tests.support.shops import MONDAY, make_shop
 from tests.support.wolves import Den, from_python, open_layouts

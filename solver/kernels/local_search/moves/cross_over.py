@@ -1,13 +1,13 @@
 """Two machines exchange their work for a while."""
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import routine
-from shopwolf.solver.kernels.moves.choices import any_option
-from shopwolf.solver.kernels.placing import Manner, ahead_at, lift, put
+from shopwolf.solver.kernels.compiling.compiler import routine
+from shopwolf.solver.kernels.local_search.moves.choices import any_option
+from shopwolf.solver.kernels.local_search.placing import Manner, ahead_at, lift, put
+from shopwolf.solver.kernels.local_search.trial import Workspace, is_inside
 from shopwolf.solver.kernels.plan import option_on
 from shopwolf.solver.kernels.rng import Rng, below
 from shopwolf.solver.kernels.tables import Tables
-from shopwolf.solver.kernels.trial import Workspace, is_inside
 
 _LONGEST = 12
 

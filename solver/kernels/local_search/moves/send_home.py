@@ -1,12 +1,12 @@
-"""An operation goes back to its machine and its time in the previous plan, perhaps with its batch."""
+"""An operation goes back to its machine and time in the previous plan, perhaps with its batch."""
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import routine
-from shopwolf.solver.kernels.placing import Manner, bring, rank_at
+from shopwolf.solver.kernels.compiling.compiler import routine
+from shopwolf.solver.kernels.local_search.placing import Manner, bring, rank_at
+from shopwolf.solver.kernels.local_search.trial import Workspace, is_inside
 from shopwolf.solver.kernels.plan import option_on
 from shopwolf.solver.kernels.rng import Rng, uniform
 from shopwolf.solver.kernels.tables import NEW, Tables
-from shopwolf.solver.kernels.trial import Workspace, is_inside
 
 
 @routine

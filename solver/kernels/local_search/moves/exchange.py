@@ -1,13 +1,17 @@
 """Two operations exchange their places, or two batches do so at each of their steps."""
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import inline, routine
-from shopwolf.solver.kernels.moves.choices import any_option, node_beside
-from shopwolf.solver.kernels.placing import Manner, bring, follow_up, lift, put
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
+from shopwolf.solver.kernels.local_search.moves.choices import (
+    WITH_ITS_BATCH,
+    any_option,
+    node_beside,
+)
+from shopwolf.solver.kernels.local_search.placing import Manner, bring, follow_up, lift, put
+from shopwolf.solver.kernels.local_search.trial import Workspace, is_inside
 from shopwolf.solver.kernels.plan import option_on
 from shopwolf.solver.kernels.rng import Rng, uniform
 from shopwolf.solver.kernels.tables import Tables
-from shopwolf.solver.kernels.trial import Workspace, is_inside
 
 
 @inline
@@ -37,7 +41,7 @@ def swap_operations(tables: Tables, space: Workspace, op: int, manner: Manner, r
     )
     if theirs < 0:
         return False
-    rank, other_rank, whole = nodes[op].rank, nodes[other].rank, uniform(rng) < space.knobs[2]
+    rank, other_rank, whole = nodes[op].rank, nodes[other].rank, uniform(rng) < WITH_ITS_BATCH
     lift(tables, space, other)
     return bring(tables, space, op, ours, other_rank, whole, manner) and bring(
         tables, space, other, theirs, rank, whole, manner
@@ -47,7 +51,7 @@ def swap_operations(tables: Tables, space: Workspace, op: int, manner: Manner, r
 @inline
 def _mend_route(tables: Tables, space: Workspace, op: int, manner: Manner) -> bool:
     """Refit whatever ranks before its predecessor, from this operation on."""
-    while op < tables.count:
+    while op < tables.operations:
         if not follow_up(tables, space, op, False, manner):
             return False
         op = signed(tables.tasks[op].after)

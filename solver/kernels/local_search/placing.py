@@ -1,15 +1,15 @@
-"""What every move is made of: lifting operations out of the plan, and putting them back elsewhere."""
+"""What every move is made of: lifting operations out of the plan, and putting them back."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
+from shopwolf.solver.kernels.local_search.trial import Workspace, is_inside, save
 from shopwolf.solver.kernels.plan import EMPTY, LAST, SPACING, head_of, link, needs_of, options_of
 from shopwolf.solver.kernels.tables import NEW, Tables
 from shopwolf.solver.kernels.timing import arrival, is_needed, preparation, times_from
-from shopwolf.solver.kernels.trial import Workspace, is_inside, save
 
 
 class Manner(NamedTuple):
@@ -171,7 +171,7 @@ def _try_place(
                 if until > slack[follower].latest_begin:
                     pushed = max(pushed, until - slack[follower].latest_begin)
                     later = min(later, nodes[follower].rank)
-    if behind < tables.count:
+    if behind < tables.operations:
         following = preparation(tables, chosen.machine, op, behind)
         added += following - preparation(tables, chosen.machine, ahead, behind)
         pushed = max(pushed, end + following - slack[behind].latest_start)
@@ -208,7 +208,7 @@ def fit(
 def follow_up(tables: Tables, space: Workspace, op: int, whole: bool, manner: Manner) -> bool:
     """Fit in again those of the batch's later operations that must follow it, or all of them."""
     nodes = space.plan.nodes
-    while tables.tasks[op].after < tables.count:
+    while tables.tasks[op].after < tables.operations:
         after = signed(tables.tasks[op].after)
         if nodes[after].rank > nodes[op].rank and not (whole and is_inside(space, after)):
             return True

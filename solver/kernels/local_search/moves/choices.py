@@ -1,11 +1,15 @@
 """The draws that several neighbourhoods share."""
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import inline, routine
-from shopwolf.solver.kernels.placing import ahead_at
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
+from shopwolf.solver.kernels.local_search.placing import ahead_at
+from shopwolf.solver.kernels.local_search.trial import Workspace, is_inside
 from shopwolf.solver.kernels.rng import Rng, below, uniform
 from shopwolf.solver.kernels.tables import Tables
-from shopwolf.solver.kernels.trial import Workspace, is_inside
+
+WITH_ITS_BATCH = 0.45  # the share of moves in which an operation's other steps follow it
+_SEEKS_FAMILY = 0.35
+_FARTHEST, _FARTHEST_FOR_FAMILY = 6, 16  # places along the machine
 
 
 @inline
@@ -22,8 +26,8 @@ def node_beside(tables: Tables, space: Workspace, op: int, machine: int, rng: Rn
     """
     nodes, family = space.plan.nodes, tables.tasks[op].family
     node = ahead_at(tables, space, machine, nodes[op].rank)
-    seeks_family = tables.prepares and uniform(rng) < space.knobs[0]
-    steps = 16 if seeks_family else signed(space.knobs[1] * uniform(rng) ** 3) + 1
+    seeks_family = tables.prepares and uniform(rng) < _SEEKS_FAMILY
+    steps = _FARTHEST_FOR_FAMILY if seeks_family else signed(_FARTHEST * uniform(rng) ** 3) + 1
     forward = uniform(rng) < 0.5
     if forward and nodes[node].behind == op:
         node = op

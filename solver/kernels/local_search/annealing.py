@@ -5,23 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.solver.kernels.archive import Archive, offer
-from shopwolf.solver.kernels.arrays import Indices, signed
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
-from shopwolf.solver.kernels.costs import Aim, operation_cost
-from shopwolf.solver.kernels.moves.cross_over import cross_over
-from shopwolf.solver.kernels.moves.exchange import swap_batches, swap_operations
-from shopwolf.solver.kernels.moves.reinsert import reinsert
-from shopwolf.solver.kernels.moves.relocate import relocate
-from shopwolf.solver.kernels.moves.send_home import send_home
-from shopwolf.solver.kernels.placing import Manner
-from shopwolf.solver.kernels.plan import SPACING, rank_of
-from shopwolf.solver.kernels.references import by_reference
-from shopwolf.solver.kernels.rng import Rng, allowance, below, uniform
-from shopwolf.solver.kernels.score import score
-from shopwolf.solver.kernels.slack import look_back
-from shopwolf.solver.kernels.tables import NEW, Tables
-from shopwolf.solver.kernels.timing import retime
-from shopwolf.solver.kernels.trial import (
+from shopwolf.solver.kernels.arrays import Indices
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.references import by_reference
+from shopwolf.solver.kernels.local_search.costs import Aim, operation_cost, plan_cost
+from shopwolf.solver.kernels.local_search.moves.mix import make_move
+from shopwolf.solver.kernels.local_search.slack import look_back
+from shopwolf.solver.kernels.local_search.trial import (
     Workspace,
     begin_trial,
     outside_cost,
@@ -29,6 +19,17 @@ from shopwolf.solver.kernels.trial import (
     undo,
     weigh_trial,
 )
+from shopwolf.solver.kernels.plan import LAST, SPACING, copy_nodes, rank_of
+from shopwolf.solver.kernels.rng import Rng, allowance, below, uniform
+from shopwolf.solver.kernels.score import score
+from shopwolf.solver.kernels.tables import Tables
+from shopwolf.solver.kernels.timing import link_lines, retime
+
+# In typical durations: what ends this near to a start shares its price; the window's reach.
+_NEAR, _REACH = 0.5, 2.5
+# A window whose true cost exceeds the expected one by so many temperatures is taken back.
+_SURPRISE = 10.0
+_LEAST_WARY, _MOST_WARY = 4.0, 100.0
 
 
 class Stretch(NamedTuple):
@@ -59,7 +60,7 @@ def _draw_by_interest(
     total = 0.0
     for op in ops:
         total += _interest(tables, space, aim, op)
-    even = total / len(ops) * space.knobs[6] + 1e-12
+    even = total / len(ops) + 1e-12
     step = (total + even * len(ops)) / len(drawn)
     filled, left = 0, step * uniform(rng)
     for op in ops:
@@ -72,29 +73,11 @@ def _draw_by_interest(
         drawn[rest] = ops[len(ops) - 1]
 
 
-@routine
-def _move(tables: Tables, space: Workspace, op: int, rng: Rng) -> tuple[bool, int]:
-    k = space.knobs
-    manner = Manner(k[7] * uniform(rng), k[8] * uniform(rng), uniform(rng) < 0.5, signed(k[9]))
-    if tables.has_history and tables.tasks[op].old_start != NEW and uniform(rng) < k[10]:
-        return send_home(tables, space, op, manner, rng), 5
-    draw = uniform(rng) * (k[11] + k[12] + k[13] + k[14] + k[15])
-    if draw < k[11]:
-        return relocate(tables, space, op, manner, rng), 0
-    if draw < k[11] + k[12]:
-        return swap_operations(tables, space, op, manner, rng), 1
-    if draw < k[11] + k[12] + k[13]:
-        return swap_batches(tables, space, op, manner, rng), 2
-    if draw < k[11] + k[12] + k[13] + k[14]:
-        return cross_over(tables, space, op, manner, rng), 3
-    return reinsert(tables, space, op, manner, rng), 4
-
-
 @inline
 def _set_window(tables: Tables, space: Workspace, first: int, last: int) -> None:
     window = space.windows[0]
     window.first = SPACING * first
-    window.limit = SPACING * (last + (last == tables.count))
+    window.limit = SPACING * (last + (last == tables.operations))
 
 
 @inline
@@ -118,26 +101,22 @@ def _anneal_window(
     moves: int,
     hot: Indices,
     rng: Rng,
-) -> None:
-    window, k = space.windows[0], space.knobs
+) -> float:
+    window = space.windows[0]
     rank_by_time(tables, space)
     _set_costs(tables, space, aim)
-    is_whole, cost, least = window.count == tables.count, 0.0, 0.0
-    between = signed(k[16] * window.count) + 20
+    is_whole, cost, least = window.count == tables.operations, 0.0, 0.0
+    between, near = window.count + 20, _NEAR * stretch.typical_duration
     for move in range(moves):
         if move % between == 0:
             rank_by_time(tables, space)
-            reach = k[17] * stretch.typical_duration
-            look_back(tables, space.plan, space.slack, aim, reach, window.first, window.limit)
+            look_back(tables, space.plan, space.slack, aim, near, window.first, window.limit, LAST)
             _draw_by_interest(tables, space, aim, space.in_order[: window.count], hot, rng)
         begin_trial(space)
-        is_made, kind = _move(tables, space, hot[below(rng, len(hot))], rng)
-        change = weigh_trial(tables, space, aim) if is_made else np.inf
-        k[40 + 4 * kind] += 1
-        k[41 + 4 * kind] += window.saved
-        if change <= allowance(rng, stretch.temperature):
-            k[42 + 4 * kind] += 1
-            k[43 + 4 * kind] += change < -0.3 * stretch.temperature
+        is_made = make_move(tables, space, hot[below(rng, len(hot))], rng)
+        allowed = allowance(rng, stretch.temperature)
+        change = weigh_trial(tables, space, aim, allowed) if is_made else np.inf
+        if change <= allowed:
             cost += change
             if is_whole and cost < least:
                 least = cost
@@ -145,6 +124,7 @@ def _anneal_window(
         else:
             undo(tables, space)
     rank_by_time(tables, space)
+    return cost
 
 
 @kernel
@@ -161,14 +141,15 @@ def anneal(
     """Search on. A window that is the whole plan offers its best plans to the archive."""
     tables, space = by_reference(tables), by_reference(space)
     archive, aim = by_reference(archive), by_reference(aim)
-    plan, window, k = space.plan, space.windows[0], space.knobs
-    window.reach = k[18] * stretch.typical_duration
-    window.overrun_price = k[19] * max(aim.tardiness, aim.makespan)
-    window.hopeless = signed(k[20] * stretch.typical_duration)
+    plan, window = space.plan, space.windows[0]
+    window.reach = _REACH * stretch.typical_duration
     size = min(stretch.window, stretch.last - stretch.first)
+    window.wariness = max(window.wariness, _LEAST_WARY)
+    near, ranks = _NEAR * stretch.typical_duration, len(plan.at_rank)
+    cost = plan_cost(tables, plan.nodes, aim)
     while moves > 0:
-        reach = k[17] * stretch.typical_duration
-        look_back(tables, plan, space.slack, aim, reach, SPACING * stretch.first, len(plan.at_rank))
+        own = SPACING * stretch.first, SPACING * stretch.last
+        look_back(tables, plan, space.slack, aim, near, own[0], ranks, own[1])
         for position in range(stretch.first, stretch.last):
             space.in_order[position - stretch.first] = plan.at_rank[rank_of(position)]
         ops = space.in_order[: stretch.last - stretch.first]
@@ -177,8 +158,18 @@ def anneal(
         first = max(stretch.first, min(first, stretch.last - size))
         _set_window(tables, space, first, first + size)
         some = min(moves, stretch.moves_a_window)
-        _anneal_window(tables, space, archive, aim, stretch, some, hot, rng)
+        copy_nodes(plan.nodes, space.before)
+        expected = _anneal_window(tables, space, archive, aim, stretch, some, hot, rng)
         retime(tables, plan, window.first)
+        change = plan_cost(tables, plan.nodes, aim) - cost
+        is_surprise = change > max(0.0, expected) + _SURPRISE * stretch.temperature
+        wariness = window.wariness * (2.0 if is_surprise else 0.9)
+        window.wariness = min(_MOST_WARY, max(_LEAST_WARY, wariness))
+        if is_surprise and size < tables.operations:
+            copy_nodes(space.before, plan.nodes)
+            link_lines(tables, plan)
+        else:
+            cost += change
         moves -= some
 
 
@@ -186,5 +177,5 @@ def anneal(
 def put_in_order(tables: Tables, space: Workspace) -> None:
     """Rank the whole plan by time."""
     tables, space = by_reference(tables), by_reference(space)
-    _set_window(tables, space, 0, tables.count)
+    _set_window(tables, space, 0, tables.operations)
     rank_by_time(tables, space)

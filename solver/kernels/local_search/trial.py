@@ -18,13 +18,16 @@ from shopwolf.solver.kernels.arrays import (
     signed,
     sort_by,
 )
-from shopwolf.solver.kernels.compiler import inline, routine
-from shopwolf.solver.kernels.costs import Aim, end_cost, operation_cost, order_cost
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.primitives import copy_record, lowest_bit
+from shopwolf.solver.kernels.local_search.costs import Aim, end_cost, operation_cost, order_cost
+from shopwolf.solver.kernels.local_search.slack import new_slack
 from shopwolf.solver.kernels.plan import EMPTY, Plan, needs_of, rank_of, set_rank
-from shopwolf.solver.kernels.slack import new_slack
 from shopwolf.solver.kernels.tables import Tables
 from shopwolf.solver.kernels.timing import arrival, is_needed, preparation, time_operation
-from shopwolf.solver.kernels.vectors import lowest_bit
+
+_LIKELY_OVERRUN = 0.3  # the share of its price that an estimate expects an overrun of slack to cost
+_BENEFIT_OF_DOUBT = 0.03  # of the reach: by so much an estimate may miss, and still be timed
 
 _WINDOW = record(
     first=WHOLE,  # its ranks
@@ -32,9 +35,8 @@ _WINDOW = record(
     trial=WHOLE,
     saved=WHOLE,  # how many nodes this trial has saved
     reach=REAL,  # a delay beyond the window costs twice as much a second once it is this long
-    overrun_price=REAL,  # of a second beyond the slack of work outside
+    wariness=REAL,  # what the price of overrunning slack is multiplied by, as experience has shown
     count=WHOLE,  # of its operations
-    hopeless=WHOLE,  # a trial ends once it has pushed anything so far beyond its slack
 )
 
 
@@ -44,27 +46,27 @@ class Workspace(NamedTuple):
     plan: Plan
     slack: Records
     windows: Records  # a single one
+    before: Records  # the nodes as they were before the window was searched
     saved_nodes: Records
     saved_numbers: Indices
     to_time: Ints  # a bit for each rank
     near: Indices  # [line]: a node on it, from which the next search along it starts
     in_order: Indices  # the window's operations by rank, as of `rank_by_time`
     begins: Ints  # [operation]: what they were ranked by
-    knobs: Ints
 
 
-def new_workspace(tables: Tables, plan: Plan, knobs) -> Workspace:
+def new_workspace(tables: Tables, plan: Plan) -> Workspace:
     return Workspace(
         plan,
         new_slack(plan.nodes),
         np.zeros(1, _WINDOW),
         np.zeros_like(plan.nodes),
+        np.zeros_like(plan.nodes),
         np.zeros(len(plan.nodes), np.uint32),
         np.zeros(len(plan.at_rank) // 64 + 2, np.int64),
         np.zeros(tables.lines, np.uint32),
-        np.zeros(tables.count, np.uint32),
-        np.zeros(tables.count, np.int64),
-        knobs,
+        np.zeros(tables.operations, np.uint32),
+        np.zeros(tables.operations, np.int64),
     )
 
 
@@ -85,7 +87,7 @@ def save(space: Workspace, node: int) -> None:
     """Call before changing a node. Whatever is saved is also timed again."""
     window, nodes = space.windows[0], space.plan.nodes
     if nodes[node].saved_in != window.trial:
-        space.saved_nodes[window.saved] = nodes[node]
+        copy_record(nodes[node], space.saved_nodes[window.saved])
         space.saved_numbers[window.saved] = node
         window.saved += 1
         nodes[node].saved_in = window.trial
@@ -97,20 +99,22 @@ def undo(tables: Tables, space: Workspace) -> None:
     for entry in range(space.windows[0].saved):
         node, old = space.saved_numbers[entry], space.saved_nodes[entry]
         rank = nodes[node].rank
-        if node < tables.count and rank != old.rank:
+        if node < tables.operations and rank != old.rank:
             if rank < len(at_rank) and at_rank[rank] == node:
                 at_rank[rank] = EMPTY
             if old.rank < len(at_rank):
                 at_rank[old.rank] = node
-        nodes[node] = old
+        copy_record(old, nodes[node])
 
 
 @inline
-def _delay_cost(space: Workspace, ready: int, was_ready: int, price: float, latest: int) -> float:
+def _delay_cost(
+    space: Workspace, ready: int, was_ready: int, price: float, latest: int, steep: float
+) -> float:
     window = space.windows[0]
     delay = max(-window.reach, float(ready - was_ready))
     overrun = max(0, ready - max(latest, was_ready))
-    return float(price * delay * (1 + delay / (2 * window.reach)) + window.overrun_price * overrun)
+    return float(price * delay * (1 + delay / (2 * window.reach)) + steep * overrun)
 
 
 @routine
@@ -119,31 +123,33 @@ def outside_cost(tables: Tables, space: Workspace, aim: Aim, node: int) -> float
     nodes, slack = space.plan.nodes, space.slack
     if node >= tables.first_order:
         return order_cost(tables, nodes, aim, node - tables.first_order)
-    if node >= tables.count:
+    if node >= tables.operations:
         return end_cost(tables, nodes, aim)
     own, ahead = slack[node], nodes[node].ahead
+    steep = space.windows[0].wariness * own.overrun_price
     prepare = preparation(tables, nodes[node].line, ahead, node)
     ready, arrives = nodes[ahead].end + prepare, arrival(tables, nodes, node)
-    cost = _delay_cost(space, ready, own.line_ready, own.line_price, own.latest_start)
-    cost += _delay_cost(space, arrives, own.route_ready, own.route_price, own.latest_start)
+    cost = _delay_cost(space, ready, own.line_ready, own.line_price, own.latest_start, steep)
+    cost += _delay_cost(space, arrives, own.route_ready, own.route_price, own.latest_start, steep)
     for need in needs_of(tables, node):
         if is_needed(tables, need, prepare):
             ready, unit = nodes[nodes[need].ahead].end + prepare, slack[need]
             latest = unit.latest_begin + nodes[node].preparation
-            cost += _delay_cost(space, ready, unit.line_ready, unit.line_price, latest)
+            cost += _delay_cost(space, ready, unit.line_ready, unit.line_price, latest, steep)
     return cost + aim.preparation * prepare
 
 
 @inline
 def _mark(space: Workspace, node: int) -> None:
-    rank, window = space.plan.nodes[node].rank, space.windows[0]
-    if rank >= window.limit:
-        save(space, node)
-    elif rank >= window.first:
-        space.to_time[rank >> 6] |= 1 << (rank & 63)
+    """A follower of what has changed. One beyond the window is saved, to be weighed at the end."""
+    rank = space.plan.nodes[node].rank
+    if rank >= space.windows[0].limit:
+        save(space, space.plan.nodes[node].owner)
+    else:
+        space.to_time[np.uint32(rank) >> 6] |= 1 << (rank & 63)
 
 
-@inline
+@routine
 def _time_again(tables: Tables, space: Workspace, aim: Aim, op: int) -> float:
     """Returns the change in the operation's own cost."""
     nodes, task = space.plan.nodes, tables.tasks[op]
@@ -155,7 +161,7 @@ def _time_again(tables: Tables, space: Workspace, aim: Aim, op: int) -> float:
     end, cost = node.end, node.cost
     time_operation(tables, nodes, op)
     if node.end != end:
-        _mark(space, nodes[node.behind].owner)
+        _mark(space, node.behind)
         _mark(space, task.after)
     for need in needs_of(tables, op):
         if nodes[need].end != nodes[need].start and nodes[need].behind >= tables.first_need:
@@ -164,28 +170,98 @@ def _time_again(tables: Tables, space: Workspace, aim: Aim, op: int) -> float:
     return float(node.cost - cost)
 
 
-@routine
-def weigh_trial(tables: Tables, space: Workspace, aim: Aim) -> float:
-    """Time what the trial has changed. Returns the change in cost, or infinity if it is hopeless."""
-    nodes, window, to_time = space.plan.nodes, space.windows[0], space.to_time
+@inline
+def _shift(tables: Tables, space: Workspace, aim: Aim, op: int) -> float:
+    """`_time_again` for a plain operation that has the same neighbours as before."""
+    nodes = space.plan.nodes
+    node = nodes[op]
+    start = max(
+        nodes[node.ahead].end + node.preparation, arrival(tables, nodes, op), node.not_before
+    )
+    if start == node.start:
+        return 0.0
+    save(space, op)
+    node.start, node.end, cost = start, node.end + start - node.start, node.cost
+    _mark(space, node.behind)
+    _mark(space, tables.tasks[op].after)
+    if tables.has_history or tables.is_uncertain:
+        node.cost = operation_cost(tables, nodes, aim, op)
+    return float(node.cost - cost)
+
+
+@inline
+def _likely_cost(tables: Tables, space: Workspace, op: int) -> float:
+    """What the change in an operation's start will lead to, by its price and its slack."""
+    nodes, slack = space.plan.nodes, space.slack[op]
+    node = nodes[op]
+    start = max(
+        nodes[node.ahead].end + node.preparation, arrival(tables, nodes, op), node.not_before
+    )
+    if start <= node.start and not tables.tasks[op].plain:
+        return 0.0
+    overrun = max(0, start - max(slack.latest_start, node.start))
+    steeper = _LIKELY_OVERRUN * (slack.overrun_price - slack.price)
+    return float(slack.price * (start - node.start) + steeper * overrun)
+
+
+@inline
+def _outside_change(tables: Tables, space: Workspace, aim: Aim) -> float:
+    nodes, window, change = space.plan.nodes, space.windows[0], 0.0
     for entry in range(window.saved):
-        _mark(space, nodes[space.saved_numbers[entry]].owner)
-    change = 0.0
-    for word in range(window.first >> 6, (window.limit >> 6) + 1):
-        while to_time[word] and change < np.inf:
-            op = space.plan.at_rank[64 * word + lowest_bit(to_time[word])]
-            to_time[word] &= to_time[word] - 1
-            change += _time_again(tables, space, aim, op)
-            if nodes[op].start - space.slack[op].latest_start > window.hopeless:
-                change = np.inf
-        to_time[word] = 0
-    for entry in range(window.saved if change < np.inf else 0):
         node = space.saved_numbers[entry]
         if nodes[node].rank >= window.limit and nodes[node].owner == node:
             cost = outside_cost(tables, space, aim, node)
             change += cost - nodes[node].cost
             nodes[node].cost = cost
     return change
+
+
+@routine
+def weigh_trial(tables: Tables, space: Workspace, aim: Aim, allowed: float) -> float:
+    """Time what the trial has changed, and return the change in cost.
+
+    At first it times only the operations that the move touched, and estimates the rest. If that is
+    far more than is `allowed`, it returns the estimate, and the trial must be undone.
+    """
+    nodes, at_rank, window, to_time = (
+        space.plan.nodes,
+        space.plan.at_rank,
+        space.windows[0],
+        space.to_time,
+    )
+    first = window.limit
+    for entry in range(window.saved):
+        owner = nodes[space.saved_numbers[entry]].owner
+        if nodes[owner].rank >= window.first:
+            save(space, owner)
+            _mark(space, owner)
+            first = min(first, signed(nodes[owner].rank))
+    words, change, likely = range(first >> 6, (window.limit >> 6) + 1), 0.0, 0.0
+    for word in words:
+        passed = 0
+        while to_time[word] & ~passed:
+            bit = lowest_bit(to_time[word] & ~passed)
+            op = at_rank[64 * word + bit]
+            if nodes[op].saved_in == window.trial:
+                to_time[word] ^= 1 << bit
+                change += _time_again(tables, space, aim, op)
+            else:
+                passed |= 1 << bit
+                likely += _likely_cost(tables, space, op)
+    change += _outside_change(tables, space, aim)
+    if change + likely > allowed + _BENEFIT_OF_DOUBT * window.reach:
+        for word in words:
+            to_time[word] = 0
+        return np.inf
+    for word in words:
+        while to_time[word]:
+            op = at_rank[np.uint32(64 * word + lowest_bit(to_time[word]))]
+            to_time[word] &= to_time[word] - 1
+            if tables.tasks[op].plain:
+                change += _shift(tables, space, aim, op)
+            else:
+                change += _time_again(tables, space, aim, op)
+    return change + _outside_change(tables, space, aim)
 
 
 @routine

@@ -18,7 +18,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOLVER = Path(__file__).parents[1]
+_SOLVER = Path(__file__).parents[2]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IMPORTED = re.compile(r"^from shopwolf\.solver\.([\w.]+) import", re.MULTILINE)
 

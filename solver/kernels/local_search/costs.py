@@ -1,15 +1,15 @@
-"""What the local search minimises, as a sum over nodes, so that a move weighs only what it changes."""
+"""What the local search minimises: a sum over nodes, so a move weighs only what it changes."""
 
 from typing import NamedTuple
 
 from shopwolf.solver.kernels.arrays import Records
 from shopwolf.solver.kernels.calendars import NEVER
-from shopwolf.solver.kernels.compiler import inline, routine
+from shopwolf.solver.kernels.compiling.compiler import inline, routine
 from shopwolf.solver.kernels.plan import last_on
 from shopwolf.solver.kernels.score import exposure, order_end, soft_excess, wall_lateness
 from shopwolf.solver.kernels.tables import NEW, Tables
 
-# Of an order's tardiness: what each of its batches bears, so that bringing one of several forward counts.
+# The share of an order's tardiness that each batch bears, so that bringing one forward counts.
 _BATCH_SHARE = 0.1
 _PIN_WEIGHT = 30.0
 
@@ -88,7 +88,7 @@ def end_price(tables: Tables, aim: Aim, end: int) -> float:
 
 @inline
 def _end_share(tables: Tables) -> float:
-    return 1.0 / (1 + len(tables.changeover)) ** 0.5
+    return float((1 + len(tables.changeover)) ** -0.5)
 
 
 @routine
@@ -99,3 +99,13 @@ def end_cost(tables: Tables, nodes: Records, aim: Aim) -> float:
         makespan = max(makespan, end)
         beyond += max(0.0, end - aim.end_from)
     return aim.makespan * (makespan + _end_share(tables) * beyond)
+
+
+@routine
+def plan_cost(tables: Tables, nodes: Records, aim: Aim) -> float:
+    cost = end_cost(tables, nodes, aim)
+    for op in range(tables.operations):
+        cost += operation_cost(tables, nodes, aim, op)
+    for order in range(len(tables.orders)):
+        cost += order_cost(tables, nodes, aim, order)
+    return cost

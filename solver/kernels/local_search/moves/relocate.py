@@ -1,13 +1,20 @@
 """An operation, or a short run of its family, goes elsewhere on its machine or to another."""
 
 from shopwolf.solver.kernels.arrays import signed
-from shopwolf.solver.kernels.compiler import routine
-from shopwolf.solver.kernels.moves.choices import any_option, node_beside, rank_behind
-from shopwolf.solver.kernels.placing import Manner, bring, rank_at
+from shopwolf.solver.kernels.compiling.compiler import routine
+from shopwolf.solver.kernels.local_search.moves.choices import (
+    WITH_ITS_BATCH,
+    any_option,
+    node_beside,
+    rank_behind,
+)
+from shopwolf.solver.kernels.local_search.placing import Manner, bring, rank_at
+from shopwolf.solver.kernels.local_search.trial import Workspace, is_inside
 from shopwolf.solver.kernels.plan import option_on
 from shopwolf.solver.kernels.rng import Rng, below, uniform
 from shopwolf.solver.kernels.tables import Tables
-from shopwolf.solver.kernels.trial import Workspace, is_inside
+
+_AS_A_RUN, _LONGEST_RUN = 0.2, 4
 
 
 @routine
@@ -15,8 +22,8 @@ def relocate(tables: Tables, space: Workspace, op: int, manner: Manner, rng: Rng
     nodes = space.plan.nodes
     machine = tables.options[any_option(tables, op, rng)].machine
     ahead = node_beside(tables, space, op, machine, rng)
-    whole = uniform(rng) < space.knobs[2]
-    for _ in range(1 + below(rng, 4) if uniform(rng) < space.knobs[3] else 1):
+    whole = uniform(rng) < WITH_ITS_BATCH
+    for _ in range(1 + below(rng, _LONGEST_RUN) if uniform(rng) < _AS_A_RUN else 1):
         option, following = option_on(tables, op, machine), signed(nodes[op].behind)
         if option < 0 or ahead in (op, signed(nodes[op].ahead)):
             break

@@ -8,10 +8,10 @@ import numpy as np
 
 from shopwolf.solver.kernels.arrays import REAL, WHOLE, Records, record, signed
 from shopwolf.solver.kernels.calendars import NEVER, after_lag, latest_start
-from shopwolf.solver.kernels.compiler import inline, kernel, routine
-from shopwolf.solver.kernels.costs import Aim, batch_price, end_price, pin_weight
-from shopwolf.solver.kernels.plan import EMPTY, Plan, needs_of
-from shopwolf.solver.kernels.references import by_reference
+from shopwolf.solver.kernels.compiling.compiler import inline, kernel, routine
+from shopwolf.solver.kernels.compiling.references import by_reference
+from shopwolf.solver.kernels.local_search.costs import Aim, batch_price, end_price, pin_weight
+from shopwolf.solver.kernels.plan import EMPTY, LAST, Plan, needs_of
 from shopwolf.solver.kernels.score import order_end
 from shopwolf.solver.kernels.tables import Tables
 from shopwolf.solver.kernels.timing import arrival, is_needed, retime
@@ -20,6 +20,7 @@ SLACK = record(
     latest_start=WHOLE,  # that makes no order later than it is, or than it is due
     latest_begin=WHOLE,  # by when the node's line must be handed to it
     price=REAL,
+    overrun_price=REAL,  # of a second beyond its slack: the highest price of all that follows it
     line_price=REAL,  # the parts of the price that pass to the node ahead and to the step before
     route_price=REAL,
     line_ready=WHOLE,  # when the line and the batch were ready for it
@@ -37,7 +38,7 @@ def new_slack(nodes: Records) -> Records:
 def _latest_end(tables: Tables, nodes: Records, slack: Records, aim: Aim, op: int) -> int:
     """As far as its batch is concerned."""
     task = tables.tasks[op]
-    if task.after >= tables.count:
+    if task.after >= tables.operations:
         due = max(tables.orders[task.order].due, nodes[task.after].end)
         return signed(max(nodes[op].end, min(due, aim.ends_by)))
     latest, wall_lag = slack[task.after].latest_start, tables.tasks[task.after].wall_lag
@@ -105,9 +106,19 @@ def _pass_price(
 
 @routine
 def look_back(
-    tables: Tables, plan: Plan, slack: Records, aim: Aim, reach: float, first: int, limit: int
+    tables: Tables,
+    plan: Plan,
+    slack: Records,
+    aim: Aim,
+    reach: float,
+    first: int,
+    limit: int,
+    fixed: int,
 ) -> None:
-    """Renew `slack` for the ranks from `first` up to `limit`. Those beyond must have theirs."""
+    """Renew `slack` for the ranks from `first` up to `limit`. Those beyond must have theirs.
+
+    Work from the rank `fixed` on has none.
+    """
     nodes = plan.nodes
     for order in range(len(tables.orders) if limit == len(plan.at_rank) else 0):
         nodes[tables.first_order + order].end = order_end(tables, nodes, order)
@@ -116,16 +127,21 @@ def look_back(
         if op == EMPTY:
             continue
         node, task = nodes[op], tables.tasks[op]
-        _look_back(tables, nodes, slack, op, _latest_end(tables, nodes, slack, aim, op))
+        end = _latest_end(tables, nodes, slack, aim, op) if rank < fixed else node.end
+        _look_back(tables, nodes, slack, op, end)
         price = slack[node.behind].line_price + slack[task.after].route_price
-        if task.after >= tables.count:
+        if task.after >= tables.operations:
             price += batch_price(tables, aim, task.order, node.end, nodes[task.after].end)
-        if node.behind >= tables.count:
+        if node.behind >= tables.operations:
             price += end_price(tables, aim, node.end)
         for need in needs_of(tables, op):
             price += slack[nodes[need].behind].line_price
         price += pin_weight(aim) * (node.start > task.deadline)
         _pass_price(tables, nodes, slack, op, price, reach)
+        later = max(slack[node.behind].overrun_price, slack[task.after].overrun_price)
+        slack[op].overrun_price = max(
+            price, later, aim.tardiness * tables.orders[task.order].priority
+        )
 
 
 @kernel
@@ -136,11 +152,11 @@ def hold_in_place(tables: Tables, plan: Plan, slack: Records, aim: Aim) -> None:
     """
     tables, plan, aim = by_reference(tables), by_reference(plan), by_reference(aim)
     nodes = plan.nodes
-    for op in range(tables.count):
+    for op in range(tables.operations):
         nodes[op].not_before = 0
     retime(tables, plan, 0)
-    look_back(tables, plan, slack, aim, 1.0, 0, len(plan.at_rank))
-    for op in range(tables.count):
+    look_back(tables, plan, slack, aim, 1.0, 0, len(plan.at_rank), LAST)
+    for op in range(tables.operations):
         held_until, latest = tables.tasks[op].held_until, slack[op].latest_start
         if latest > nodes[op].start or latest >= held_until:
             nodes[op].not_before = min(held_until, latest)

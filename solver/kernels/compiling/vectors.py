@@ -77,13 +77,3 @@ lesser = _operation(_pick("<"))
 greater = _operation(_pick(">"))
 plus = _operation(lambda builder, a, b: builder.add(a, b))
 masked = _operation(lambda builder, a, b: builder.and_(a, b))
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def lowest_bit(_: Any, word: Any) -> Any:
-    """The place of the lowest bit that is set in a 64-bit word."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], ir.IntType(1)(1))
-
-    return numba.int64(numba.int64), generate
