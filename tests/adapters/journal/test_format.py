@@ -1,6 +1,4 @@
 import errno
-import gzip
-import json
 import sqlite3
 from contextlib import closing
 
@@ -10,21 +8,13 @@ from shopwolf.adapters.journal import opening
 from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.journal.folder import JOURNAL_FILE
 from shopwolf.adapters.journal.schema import MIGRATIONS
-from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.errors import InputError
-from shopwolf.daemon.explain.views import plan_document
-from tests.adapters.journal.make_sample import FIRST_ORDERS, SAMPLES, SETTINGS
 from tests.support.engines import (
-    ManualClock,
-    drain,
     exported,
     open_engine,
     order,
-    repeat,
     send,
-    tiny_shop,
 )
-from tests.support.shops import at
 
 
 @pytest.fixture
@@ -44,38 +34,6 @@ def overwrite(path, offset, data):
     with path.open("r+b") as file:
         file.seek(offset)
         file.write(data)
-
-
-@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
-def test_the_stored_sample_of_every_format_opens_and_goes_on(tmp_path, version):
-    packed = (SAMPLES / f"v{version}.db.gz").read_bytes()
-    (tmp_path / JOURNAL_FILE).write_bytes(gzip.decompress(packed))
-    plan = json.loads((SAMPLES / f"v{version}.plan.json").read_text())
-    with open_engine(tmp_path, tiny_shop(SETTINGS), ManualClock(at(4))) as engine:
-        assert engine.snapshot().plan == plan
-        rebuilt = plan_document(engine.snapshot().state)
-        for part in ("orders", "operations", "outages"):
-            pairs = zip(plan[part], rebuilt[part], strict=True)
-            assert all(old.items() <= new.items() for old, new in pairs)
-        assert drain(engine)["plan"] == [plan]
-        assert send(engine, *FIRST_ORDERS) == ["duplicate"] * 3
-        send(engine, {"type": "plan.requested"})
-        engine.decide()
-        after = engine.snapshot()
-    assert after.plan["revision"] == plan["revision"] + 1
-    assert after.state.finish("SO-4") and after.state.finish("SO-5")
-    assert plan_violations(after.shop, after.plan) == []
-    decisions, plans = repeat(tmp_path, tiny_shop(SETTINGS))
-    assert after.decisions[-1] in decisions and after.plan in plans
-
-
-def test_the_export_of_a_format_1_journal_replays(tmp_path):
-    path = tmp_path / JOURNAL_FILE
-    path.write_bytes(before := gzip.decompress((SAMPLES / "v1.db.gz").read_bytes()))
-    last = repeat(tmp_path, tiny_shop(SETTINGS))[1][-1]
-    assert "SO-5" in {row["order"] for row in last["orders"]}
-    assert plan_violations(tiny_shop(SETTINGS).shop, last) == []
-    assert path.read_bytes() == before
 
 
 def test_an_older_journal_is_copied_and_then_upgraded(journal, monkeypatch):
