@@ -46,10 +46,10 @@ def command(
 
 def _from_journal(source: Path, request: object) -> "Quote":
     from shopwolf.adapters.journal.opening import reading
-    from shopwolf.adapters.journal.restoring import restore
+    from shopwolf.adapters.journal.loading import load
     from shopwolf.daemon.quote import quote
 
     with reading(find_journal(source)) as connection:
-        state = restore(connection).state
+        state = load(connection).state
     options.warm_up(state.shop)
     return quote(state, request, int(time.time()))

@@ -27,18 +27,18 @@ class Clock:
         return self.time() + seconds * self.speed
 
 
-class Ratchet:
+class ShopClock:
     """Whole seconds that never go back, because work that has begun cannot become unstarted."""
 
-    def __init__(self, clock: Clock, latest: int) -> None:
-        self.clock = clock
+    def __init__(self, source: Clock, latest: int) -> None:
+        self.source = source
         self._latest = latest
         self._behind = False
         self._lock = threading.Lock()
 
     def now(self) -> int:
         with self._lock:
-            shown = int(self.clock.time())
+            shown = int(self.source.time())
             if self._latest - shown > _NOTABLE_JUMP and not self._behind:
                 self._behind = True
                 log.warning("the clock went back; shop time waits", seconds=self._latest - shown)

@@ -5,12 +5,11 @@ from time import monotonic
 from typing import NamedTuple
 
 from shopwolf.adapters.engine import crash_recovery, publication
-from shopwolf.adapters.engine.admitting import Answer
 from shopwolf.adapters.engine.backlog import Backlog
-from shopwolf.adapters.engine.clock import Ratchet
+from shopwolf.adapters.engine.clock import ShopClock
 from shopwolf.adapters.engine.observer import Observer, second_receipts
 from shopwolf.adapters.engine.publication import Publication, Publications
-from shopwolf.adapters.engine.reception import add_answers
+from shopwolf.adapters.engine.reception import Answer, add_answers
 from shopwolf.adapters.engine.snapshot import Snapshot
 from shopwolf.adapters.journal import changes
 from shopwolf.adapters.journal.encoding import encode
@@ -36,7 +35,7 @@ class EncodedStep(NamedTuple):
     changes: list[bytes]
 
 
-class Tried(NamedTuple):
+class DraftEvents(NamedTuple):
     """A draft's events, which enter the journal only together with their step."""
 
     answers: Sequence[Answer]
@@ -47,14 +46,14 @@ class Committer:
     """One thread at a time may encode and commit. Any may read `snapshot`, or catch up."""
 
     def __init__(
-        self, journal: Journal, backlog: Backlog, ratchet: Ratchet, observer: Observer
+        self, journal: Journal, backlog: Backlog, shop_clock: ShopClock, observer: Observer
     ) -> None:
-        self.snapshot = Snapshot.of(journal.restored)
+        self.snapshot = Snapshot.of(journal.loaded)
         self.wake = next_wake(self.snapshot.state)
         self.publications = Publications(journal, self.snapshot.current)
         self._journal = journal
         self._backlog = backlog
-        self._ratchet = ratchet
+        self._shop_clock = shop_clock
         self._observer = observer
 
     def encode(self, step: Decided, record: StepRecord, taken: Sequence[Entry] = ()) -> EncodedStep:
@@ -81,9 +80,13 @@ class Committer:
         )
 
     def commit(
-        self, encoded: EncodedStep, taken: Sequence[Entry], began: float, tried: Tried | None = None
+        self,
+        encoded: EncodedStep,
+        taken: Sequence[Entry],
+        began: float,
+        tried: DraftEvents | None = None,
     ) -> None:
-        journal, step, now = self._journal, encoded.step, self._ratchet.now()
+        journal, step, now = self._journal, encoded.step, self._shop_clock.now()
         # In one turn, so that no message leaves before the snapshot shows its step.
         with journal.turn():
             with journal.writing() as ledger:
@@ -114,13 +117,13 @@ class Committer:
             self.publications.note(whole, self.snapshot.state.revision)
 
     def set_aside(self, entry: Entry, fault: str) -> None:
-        now, receipt = self._ratchet.now(), faults.set_aside(entry.event, fault)
+        now, receipt = self._shop_clock.now(), faults.set_aside(entry.event, fault)
         with self._journal.writing() as ledger:
             intake.revoke(entry.event, ledger)
             ledger.save(now)
             self._journal.add_fault(entry, fault)
             self._journal.add_receipt(entry.event.type, receipt, now, entry)
-            self._forget_deaths(float("inf"))
+            self._forget_crashes(float("inf"))
         self._observer.on_receipt(entry.event.type, receipt)
         self._backlog.remove([entry])
 
@@ -143,9 +146,9 @@ class Committer:
             journal.add_changes(encoded.span)
         journal.outbox.add("changes", encoded.changes)
         journal.add_step(encoded.stored, taken)
-        self._forget_deaths(taken[-1].number if taken else 0)
+        self._forget_crashes(taken[-1].number if taken else 0)
 
-    def _forget_deaths(self, last_event: float) -> None:
+    def _forget_crashes(self, last_event: float) -> None:
         crashes = self._journal.crashes
         for attempt in crash_recovery.read_marks(crashes.marks("step")):
             if attempt.last <= last_event:

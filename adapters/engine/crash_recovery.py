@@ -1,7 +1,7 @@
 """What to try next when the process keeps dying in a step.
 
-A kill from outside looks like one from within, so suspicion grows slowly. After three deaths the
-step goes without its search, which leaves it a few milliseconds long. Each death from then on
+A kill from outside looks like one from within, so blame is slow. After three crashes the
+step goes without its search, which leaves it a few milliseconds long. Each crash from then on
 halves the events, and one that is fatal on its own twice is set aside.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from shopwolf.adapters.journal.records import Entry
 
 CRASHES_TOLERATED = 3
-_DEATHS_ALONE = 2
+_CRASHES_ALONE = 2
 
 
 class Attempt(NamedTuple):
@@ -26,12 +26,12 @@ class Attempt(NamedTuple):
         return f"{self.first} {self.last} {self.searching:d}"
 
 
-class Course(NamedTuple):
-    """The events for the next step. If `guilty`, the one event is to be set aside instead."""
+class NextTry(NamedTuple):
+    """The events for the next step. If `sets_aside`, the one event is to be set aside instead."""
 
     entries: Sequence[Entry]
     searching: bool = True
-    guilty: bool = False
+    sets_aside: bool = False
 
     @property
     def attempt(self) -> Attempt:
@@ -47,14 +47,14 @@ def read_marks(marks: Iterable[str]) -> list[Attempt]:
     return [Attempt(first, last, bool(searching)) for first, last, searching in numbers]
 
 
-def choose(entries: Sequence[Entry], fatal: Sequence[Attempt]) -> Course:
-    """`fatal` holds the attempts that ended in a death and whose events are not all decided."""
+def choose(entries: Sequence[Entry], fatal: Sequence[Attempt]) -> NextTry:
+    """`fatal` holds the attempts that ended in a crash and whose events are not all decided."""
     if len(fatal) < CRASHES_TOLERATED:
-        return Course(entries)
+        return NextTry(entries)
     last = min(attempt.last for attempt in fatal)
     suspects = [entry for entry in entries if entry.number <= last]
     if all(attempt.searching for attempt in fatal):
-        return Course(suspects, searching=False)
-    course = Course(suspects[: (len(suspects) + 1) // 2], searching=False)
-    guilty = len(suspects) == 1 and fatal.count(course.attempt) >= _DEATHS_ALONE
-    return course._replace(guilty=guilty)
+        return NextTry(suspects, searching=False)
+    next_try = NextTry(suspects[: (len(suspects) + 1) // 2], searching=False)
+    sets_aside = len(suspects) == 1 and fatal.count(next_try.attempt) >= _CRASHES_ALONE
+    return next_try._replace(sets_aside=sets_aside)

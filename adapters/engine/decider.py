@@ -9,7 +9,7 @@ import structlog
 
 from shopwolf.adapters.engine import crash_recovery
 from shopwolf.adapters.engine.backlog import Backlog
-from shopwolf.adapters.engine.clock import Ratchet
+from shopwolf.adapters.engine.clock import ShopClock
 from shopwolf.adapters.engine.committer import Committer, EncodedStep
 from shopwolf.adapters.engine.decision_delay import DecisionDelay
 from shopwolf.adapters.engine.search import OVERRAN, Complete, LiveSearch, Stopped
@@ -25,7 +25,7 @@ from shopwolf.daemon.decide import Decided, change_shop, decide
 Move = Callable[[int, LiveSearch], Decided]
 
 log = structlog.get_logger()
-_AFTER_DEATHS = "the process died repeatedly in this step"
+_AFTER_CRASHES = "the process died repeatedly in this step"
 
 
 class Decider:
@@ -35,7 +35,7 @@ class Decider:
         self,
         journal: Journal,
         backlog: Backlog,
-        ratchet: Ratchet,
+        shop_clock: ShopClock,
         committer: Committer,
         complete: Complete,
     ) -> None:
@@ -43,10 +43,10 @@ class Decider:
         self.closing = threading.Event()
         self.committer = committer
         self.complete = complete
-        self.delay = DecisionDelay(ratchet)
+        self.delay = DecisionDelay(shop_clock)
         self._journal = journal
         self._backlog = backlog
-        self._ratchet = ratchet
+        self._shop_clock = shop_clock
         self._wrap_up = 0.0
         self._copied = journal.copied()
 
@@ -60,21 +60,23 @@ class Decider:
         """Take a step over the backlog, or set aside the event that prevents it."""
         self.skip_lost_revisions()
         began, crashes = monotonic(), self._journal.crashes
-        course = crash_recovery.choose(
+        next_try = crash_recovery.choose(
             self._backlog.entries(), crash_recovery.read_marks(crashes.marks("step"))
         )
-        if course.guilty:
-            self.committer.set_aside(course.entries[0], "applying it ended the process repeatedly")
+        if next_try.sets_aside:
+            self.committer.set_aside(
+                next_try.entries[0], "applying it ended the process repeatedly"
+            )
             return
-        wake = self.committer.wake if not course.entries and self.is_due(notice) else None
+        wake = self.committer.wake if not next_try.entries and self.is_due(notice) else None
         try:
-            with crashes.risking("step", course.attempt.mark):
-                encoded = self._try(course, wake or 0)
+            with crashes.risking("step", next_try.attempt.mark):
+                encoded = self._try(next_try, wake or 0)
         except Stopped:
             crashes.wipe("step")
             raise
         if encoded is not None:
-            self.committer.commit(encoded, course.entries, began)
+            self.committer.commit(encoded, next_try.entries, began)
 
     def decide_backlog(self) -> None:
         """Decide all that is accepted by now."""
@@ -90,7 +92,7 @@ class Decider:
 
     def skip_lost_revisions(self, published: int = 0) -> None:
         """After a restore, go on beyond the numbers that were given since the backup."""
-        began, state, now = monotonic(), self.committer.snapshot.state, self._ratchet.now()
+        began, state, now = monotonic(), self.committer.snapshot.state, self._shop_clock.now()
         if self._copied is None and not 0 < state.revision < published:
             return
         revision = backups.first_free_revision(state, self._copied, published, now)
@@ -126,8 +128,8 @@ class Decider:
                 refusal = search.record.get("fallback", OVERRAN)
         raise Stopped
 
-    def _try(self, course: crash_recovery.Course, earliest: int) -> EncodedStep | None:
-        state, entries = self.committer.snapshot.state, course.entries
+    def _try(self, next_try: crash_recovery.NextTry, earliest: int) -> EncodedStep | None:
+        state, entries = self.committer.snapshot.state, next_try.entries
         events = [entry.event for entry in entries]
 
         def run(count: int, refusal: str | None) -> EncodedStep:
@@ -143,7 +145,7 @@ class Decider:
             )
 
         try:
-            return run(len(events), None if course.searching else _AFTER_DEATHS)
+            return run(len(events), None if next_try.searching else _AFTER_CRASHES)
         except JournalError:
             raise
         except Exception as error:

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from time import monotonic
 from typing import NamedTuple
 
-from shopwolf.adapters.engine.admitting import Answer, admit
 from shopwolf.adapters.engine.backlog import Backlog
-from shopwolf.adapters.engine.clock import Ratchet
-from shopwolf.adapters.engine.committer import Tried
+from shopwolf.adapters.engine.clock import ShopClock
+from shopwolf.adapters.engine.committer import DraftEvents
 from shopwolf.adapters.engine.decider import Decider
-from shopwolf.adapters.engine.drafts import Draft, Drafts
+from shopwolf.adapters.engine.draft_store import Draft, DraftStore
 from shopwolf.adapters.engine.observer import second_receipts
-from shopwolf.adapters.engine.reception import Reception
+from shopwolf.adapters.engine.reception import Answer, Reception, admit
 from shopwolf.adapters.engine.search import LiveSearch
 from shopwolf.adapters.journal import states
 from shopwolf.adapters.journal.encoding import unpack
@@ -48,7 +47,7 @@ class _Trial(NamedTuple):
 
     state: State
     undecided: list[Entry]
-    tried: Tried
+    tried: DraftEvents
     events: list[Event]
     past: dict[str, str]
 
@@ -58,19 +57,19 @@ class Drafting:
 
     def __init__(
         self,
-        store: Drafts,
+        store: DraftStore,
         journal: Journal,
         backlog: Backlog,
         reception: Reception,
         decider: Decider,
-        ratchet: Ratchet,
+        shop_clock: ShopClock,
     ) -> None:
         self._store = store
         self._journal = journal
         self._backlog = backlog
         self._reception = reception
         self._decider = decider
-        self._ratchet = ratchet
+        self._shop_clock = shop_clock
 
     def make(self, items: Sequence[Event | Rejection]) -> Draft:
         """What these events would do. With none, what a complete plan would be."""
@@ -88,7 +87,7 @@ class Drafting:
 
     def quote(self, request: object, *, earliest: bool) -> Quote:
         """If the request names an order that is new, each answer is kept as a draft."""
-        state, now = self._decider.committer.snapshot.state, self._ratchet.now()
+        state, now = self._decider.committer.snapshot.state, self._shop_clock.now()
         quote, event, steps = quote_drafts(state, request, now, earliest=earliest)
         if event is None:
             return quote
@@ -139,11 +138,11 @@ class Drafting:
                 taken = states.head(connection).last_event
                 state, waiting = self._decider.committer.snapshot.state, self._backlog.entries()
             undecided = [entry for entry in waiting if entry.number > taken]
-            ledger, now = TrialLedger(connection), self._ratchet.now()
+            ledger, now = TrialLedger(connection), self._shop_clock.now()
             answers = [admit(item, ledger, state, now, give_id=give_id) for item in items]
             events = [*(entry.event for entry in undecided), *_accepted(answers)]
             past = intake.past(events, ledger, state)
-        return _Trial(state, undecided, Tried(answers, ledger), events, past)
+        return _Trial(state, undecided, DraftEvents(answers, ledger), events, past)
 
 
 def _accepted(answers: Sequence[Answer]) -> list[Event]:

@@ -9,14 +9,14 @@ from typing import NamedTuple, Self
 import structlog
 
 from shopwolf.adapters.engine.backlog import Backlog
-from shopwolf.adapters.engine.clock import Clock, Ratchet
+from shopwolf.adapters.engine.clock import Clock, ShopClock
 from shopwolf.adapters.engine.committer import Committer
 from shopwolf.adapters.engine.decider import Decider
+from shopwolf.adapters.engine.draft_store import Draft, DraftStore
 from shopwolf.adapters.engine.drafting import Committed, Drafting
-from shopwolf.adapters.engine.drafts import Draft, Drafts
 from shopwolf.adapters.engine.history import History
 from shopwolf.adapters.engine.maintenance import Maintenance
-from shopwolf.adapters.engine.observer import Audience, Logbook, Observer, Tally
+from shopwolf.adapters.engine.observer import LogObserver, NewsCounter, Observer, Observers
 from shopwolf.adapters.engine.quiet_search import QuietSearch
 from shopwolf.adapters.engine.reception import Incoming, Reception
 from shopwolf.adapters.engine.search import Complete, Stopped
@@ -63,18 +63,18 @@ class Engine:
         self.shop_file = shop_file
         self.clock = clock or Clock()
         self.outbox = journal.outbox
-        self.drafts = Drafts(self.now)
+        self.drafts = DraftStore(self.now)
         self.history = History(journal, self.snapshot, self.now)
         self.failure: BaseException | None = None
         self.shop_refusal: ShopRefusal | None = None
-        self._ratchet = ratchet = Ratchet(self.clock, journal.restored.clock)
-        self._backlog = backlog = Backlog(journal.restored.undecided)
-        self._tally = Tally()
-        self._audience = audience = Audience([Logbook(), self._tally, *observers, self.drafts])
-        self._reception = reception = Reception(journal, backlog, audience)
-        self._committer = Committer(journal, backlog, ratchet, audience)
-        self._decider = decider = Decider(journal, backlog, ratchet, self._committer, complete)
-        self._drafting = Drafting(self.drafts, journal, backlog, reception, decider, ratchet)
+        self._shop_clock = shop_clock = ShopClock(self.clock, journal.loaded.clock)
+        self._backlog = backlog = Backlog(journal.loaded.undecided)
+        self._news = NewsCounter()
+        self._observers = everyone = Observers([LogObserver(), self._news, *observers, self.drafts])
+        self._reception = reception = Reception(journal, backlog, everyone)
+        self._committer = Committer(journal, backlog, shop_clock, everyone)
+        self._decider = decider = Decider(journal, backlog, shop_clock, self._committer, complete)
+        self._drafting = Drafting(self.drafts, journal, backlog, reception, decider, shop_clock)
         self._quiet = QuietSearch(decider, backlog)
         self._maintenance = Maintenance(journal)
         tasks = {"engine": self._work, "chores": self._do_chores, "quiet": self._quiet.run}
@@ -120,10 +120,10 @@ class Engine:
     @property
     def news(self) -> int:
         """Changes with every receipt, draft and refused shop file."""
-        return self._tally.count + self.drafts.version
+        return self._news.count + self.drafts.version
 
     def now(self) -> int:
-        return self._ratchet.now()
+        return self._shop_clock.now()
 
     def snapshot(self) -> Snapshot:
         return self._committer.snapshot
@@ -177,7 +177,7 @@ class Engine:
     def refuse_shop(self, problems: Sequence[str]) -> None:
         """Make it known that the daemon does not run on the shop file that is on disk."""
         self.shop_refusal = ShopRefusal(self.now(), tuple(problems))
-        self._audience.on_shop_refused(problems)
+        self._observers.on_shop_refused(problems)
 
     def pass_revision(self, published: int) -> None:
         """Before `start`: the broker retains this revision. If it is ahead, this is an old copy."""

@@ -14,9 +14,9 @@ _PRUNE_EVERY = 3600
 class Maintenance:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
-        self._noted = journal.restored.clock
+        self._noted = journal.loaded.clock
         self._next_prune = monotonic()
-        self._next_join = journal.restored.state.revision
+        self._next_join = journal.loaded.state.revision
 
     def run(self, state: State, now: int) -> None:
         self._journal.outbox.sweep()

@@ -28,7 +28,7 @@ def second_receipts(step: Decided) -> Iterator[tuple[Event, Receipt]]:
     return zip(step.refused, step.receipts, strict=True)
 
 
-class Tally(Observer):
+class NewsCounter(Observer):
     """Counts all that is told, so that a page can see cheaply whether to ask again."""
 
     def __init__(self) -> None:
@@ -41,7 +41,7 @@ class Tally(Observer):
         self.count += 1
 
 
-class Logbook(Observer):
+class LogObserver(Observer):
     """Logs what an operator should be able to find."""
 
     def on_receipt(self, event_type: str | None, receipt: Receipt) -> None:
@@ -70,7 +70,7 @@ class Logbook(Observer):
             )
 
 
-class Audience(Observer):
+class Observers(Observer):
     """Tells several observers. The work is committed by then, so their faults are only logged."""
 
     def __init__(self, observers: Iterable[Observer]) -> None:

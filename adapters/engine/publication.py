@@ -64,7 +64,7 @@ class Publications:
 
     def __init__(self, journal: Journal, current: RevisedPlan | None) -> None:
         self._journal = journal
-        stored = journal.restored.plan
+        stored = journal.loaded.plan
         self.revision = stored["revision"] if stored else 0
         is_behind = current is not None and current.state.revision != self.revision
         self._due = -inf if is_behind else inf

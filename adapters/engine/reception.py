@@ -1,24 +1,26 @@
 """From a message to its receipts. It shares only short transactions with the deciding thread."""
 
+import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from hashlib import blake2b
+from secrets import token_hex
 from typing import NamedTuple
 
 import structlog
 
-from shopwolf.adapters.engine.admitting import Answer, admit
 from shopwolf.adapters.engine.backlog import Backlog
 from shopwolf.adapters.engine.crash_recovery import CRASHES_TOLERATED
 from shopwolf.adapters.engine.observer import Observer
 from shopwolf.adapters.inputs.binary_mode import NO_ATTRIBUTES, Attributes
 from shopwolf.adapters.inputs.messages import decode
 from shopwolf.adapters.journal.journal import Journal
-from shopwolf.adapters.journal.records import Entry
+from shopwolf.adapters.journal.ledger import StoredLedger
+from shopwolf.adapters.journal.records import Entry, load_event
 from shopwolf.config.shop import Shop, ShopFile
-from shopwolf.daemon.admission import faults
+from shopwolf.daemon.admission import faults, intake
 from shopwolf.daemon.messages.documents import Receipt
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event, Rejection, dump_event
 from shopwolf.daemon.state.state import State
 
 log = structlog.get_logger()
@@ -31,6 +33,18 @@ class Incoming(NamedTuple):
     address: str | None = None
     attributes: Attributes = NO_ATTRIBUTES
     over_http: bool = False
+
+
+class Answer(NamedTuple):
+    """An event as a restart would read it, and its first receipt."""
+
+    item: Event | Rejection
+    receipt: Receipt
+
+    @property
+    def accepted(self) -> Event | None:
+        is_accepted = self.receipt["status"] == "accepted"
+        return self.item if is_accepted and not isinstance(self.item, Rejection) else None
 
 
 class Reception:
@@ -80,6 +94,28 @@ class Reception:
                 log.exception("decoding failed")
                 fault = faults.describe(error)
         return [Rejection(None, None, None, faults.INTERNAL_ERROR, faults.explain(fault))]
+
+
+def admit(
+    item: Event | Rejection, ledger: StoredLedger, state: State, now: int, *, give_id: bool = False
+) -> Answer:
+    """Answer an event and note it in the ledger. `give_id` lets one without an id be retracted."""
+    try:
+        item = intake.resolve(item, ledger, state)
+        if not isinstance(item, Rejection):
+            item = load_event(dump_event(item, state.shop), state.shop)
+        spare_id = f"http-{token_hex(8)}" if give_id else None
+        receipt = intake.admit(item, ledger, state, now, spare_id)
+    except sqlite3.Error:
+        raise
+    except Exception as error:
+        log.exception("intake failed")
+        ledger.discard()
+        return Answer(item, faults.set_aside(item, faults.describe(error)))
+    ledger.save(now)
+    if not isinstance(item, Rejection) and item.id != receipt["id"]:
+        item = item.model_copy(update={"id": receipt["id"]})
+    return Answer(item, receipt)
 
 
 def add_answers(journal: Journal, answers: Sequence[Answer], shop: Shop, now: int) -> list[Entry]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from shopwolf.adapters.journal.restoring import RECENT_DECISIONS, Restored
+from shopwolf.adapters.journal.loading import RECENT_DECISIONS, Loaded
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.decide import Decided
 from shopwolf.daemon.explain.views import front_points, plan_document
@@ -35,12 +35,12 @@ class Snapshot:
     decisions: tuple[Decision, ...]
 
     @classmethod
-    def of(cls, restored: Restored) -> "Snapshot":
+    def of(cls, loaded: Loaded) -> "Snapshot":
         """A plan that was published stays word for word, even under a newer release."""
-        state, plan = restored.state, restored.plan
+        state, plan = loaded.state, loaded.plan
         document = plan if plan and plan["revision"] == state.revision else None
         current = RevisedPlan(state, document) if state.revision else None
-        return cls(state, current, None, tuple(restored.decisions))
+        return cls(state, current, None, tuple(loaded.decisions))
 
     @property
     def shop(self) -> Shop:

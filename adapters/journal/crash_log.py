@@ -2,7 +2,7 @@
 
 Before risky work a mark goes into a small file, and afterwards it is wiped. The system keeps
 the file when a process is killed, so it needs no sync and costs no commit. A mark that is found
-at the next start is a death.
+at the next start is a crash.
 """
 
 from collections.abc import Iterator
@@ -43,11 +43,11 @@ class CrashLog:
         return [mark for doing, mark in self._known.copy() if doing == activity]
 
     def forget(self, activity: Activity, mark: str) -> None:
-        """Drop the deaths under a mark, as part of the current transaction."""
-        if (death := (activity, mark)) in self._known:
+        """Drop the crashes under a mark, as part of the current transaction."""
+        if (crash := (activity, mark)) in self._known:
             query = "DELETE FROM deaths WHERE activity = ? AND mark = ?"
-            self._database.connection.execute(query, death)
-            self._known = [other for other in self._known if other != death]
+            self._database.connection.execute(query, crash)
+            self._known = [other for other in self._known if other != crash]
 
     @contextmanager
     def risking(self, activity: Activity, mark: str) -> Iterator[None]:

@@ -11,9 +11,9 @@ from shopwolf.adapters.journal.database import Database, JournalError
 from shopwolf.adapters.journal.encoding import encode
 from shopwolf.adapters.journal.folder import JOURNAL_FILE, lock_folder
 from shopwolf.adapters.journal.ledger import StoredLedger
+from shopwolf.adapters.journal.loading import load
 from shopwolf.adapters.journal.outbox import Outbox
 from shopwolf.adapters.journal.records import Entry, Head, StoredState, StoredStep
-from shopwolf.adapters.journal.restoring import restore
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon.messages.documents import Receipt
 from shopwolf.daemon.messages.events import MODELS, Event, dump_event
@@ -32,7 +32,7 @@ class Journal:
                 if not path.exists():
                     opening.create(path, lambda new: _add_start(new, shop_file.shop))
                 with opening.reading(path) as connection:
-                    self.restored = restore(connection)
+                    self.loaded = load(connection)
                     self._opened_at = states.head(connection)
                 self._database = Database(opening.connect(path), path)
             except sqlite3.Error as error:

@@ -69,7 +69,7 @@ async def read_body(
     return bytes(body[: limit + 1])
 
 
-class Line:
+class RequestQueue:
     """Runs costly requests one at a time, which leaves the cores to the daemon's decisions."""
 
     def __init__(self, what: str, most_waiting: int | None = None) -> None:

@@ -19,10 +19,10 @@ from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.web.access import Access, check_origin
 from shopwolf.adapters.web.api import json_response
 from shopwolf.adapters.web.board.routes import board_routes
-from shopwolf.adapters.web.routes.drafts import Drafts
-from shopwolf.adapters.web.routes.events import Events
-from shopwolf.adapters.web.routes.files import Files, Reload
-from shopwolf.adapters.web.routes.plans import Plans
+from shopwolf.adapters.web.routes.drafts import DraftRoutes
+from shopwolf.adapters.web.routes.events import EventRoutes
+from shopwolf.adapters.web.routes.files import FileRoutes, Reload
+from shopwolf.adapters.web.routes.plans import PlanRoutes
 
 log = structlog.get_logger()
 
@@ -48,10 +48,10 @@ def build_app(
         Route("/healthz", partial(_probe, lambda: engine.failure is None, "healthy")),
         Route("/readyz", partial(_probe, ready, "ready")),
         Route("/metrics", lambda _: Response(metrics(), media_type=PROMETHEUS_TEXT)),
-        *Plans(engine).routes,
-        *Events(engine, access).routes,
-        *Drafts(engine, access).routes,
-        *Files(engine, access, reload).routes,
+        *PlanRoutes(engine).routes,
+        *EventRoutes(engine, access).routes,
+        *DraftRoutes(engine, access).routes,
+        *FileRoutes(engine, access, reload).routes,
     ]
     middleware = [Middleware(_Guard, access), Middleware(GZipMiddleware, compresslevel=1)]
     handlers = {HTTPException: _refuse, JournalError: _journal_failed}

@@ -5,7 +5,7 @@ from typing import NotRequired
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from shopwolf.adapters.engine.drafts import DraftSummary
+from shopwolf.adapters.engine.draft_store import DraftSummary
 from shopwolf.adapters.mqtt.status import StatusDocument
 from shopwolf.config.shop import ShopFile
 from shopwolf.daemon.messages.documents import (

@@ -26,7 +26,7 @@ class ManualClock(Clock):
         return self._now
 
 
-class Death(BaseException):
+class Crash(BaseException):
     """Stands for the end of the process: nothing in the engine may catch it."""
 
 

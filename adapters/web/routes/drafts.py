@@ -8,13 +8,13 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from shopwolf.adapters.engine.draft_store import Draft
 from shopwolf.adapters.engine.drafting import NoDraftError
-from shopwolf.adapters.engine.drafts import Draft
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.inputs.messages import decode, parse_json
 from shopwolf.adapters.journal.encoding import unpack
 from shopwolf.adapters.web.access import Access
-from shopwolf.adapters.web.api import Line, json_response, read_body
+from shopwolf.adapters.web.api import RequestQueue, json_response, read_body
 from shopwolf.config.errors import InputError
 from shopwolf.config.limits import MESSAGE_BYTES
 from shopwolf.daemon.drafts import StaleDraftError
@@ -23,13 +23,14 @@ from shopwolf.daemon.messages.receipts import RefusalError
 _GONE = "there is no such draft: it was committed or discarded, or it has expired"
 
 
-class Drafts:
+class DraftRoutes:
     def __init__(self, engine: Engine, access: Access) -> None:
         self._engine = engine
         self._access = access
-        self._quotes = {True: Line("quotes"), False: Line("quotes")}  # Quick ones queue apart.
-        self._drafts = Line("drafts")
-        self._commits = Line("commits")
+        # Quotes that need no search queue apart.
+        self._quotes = {True: RequestQueue("quotes"), False: RequestQueue("quotes")}
+        self._drafts = RequestQueue("drafts")
+        self._commits = RequestQueue("commits")
         self.routes = [
             Route("/api/quote", self.quote, methods=["POST"]),
             Route("/api/drafts", self.make, methods=["POST"]),

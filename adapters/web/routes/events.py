@@ -19,7 +19,7 @@ LISTED_EVENTS = 100
 MOST_LISTED_EVENTS = 1_000
 
 
-class Events:
+class EventRoutes:
     def __init__(self, engine: Engine, access: Access) -> None:
         self._engine = engine
         self._access = access

@@ -10,7 +10,13 @@ from starlette.routing import Route
 
 from shopwolf.adapters.engine.engine import Engine
 from shopwolf.adapters.web.access import Access
-from shopwolf.adapters.web.api import Line, flag, json_response, mistakes_response, read_body
+from shopwolf.adapters.web.api import (
+    RequestQueue,
+    flag,
+    json_response,
+    mistakes_response,
+    read_body,
+)
 from shopwolf.config.errors import InputError
 from shopwolf.config.limits import NAME_LENGTH, UPLOAD_BYTES
 
@@ -20,15 +26,15 @@ _MOST_UPLOADS = 4
 _TOO_LARGE = f"the file has more than {UPLOAD_BYTES} bytes, which is the limit"
 
 
-class Files:
+class FileRoutes:
     """`reload` reads the shop file again, or raises `InputError`."""
 
     def __init__(self, engine: Engine, access: Access, reload: Reload | None) -> None:
         self._engine = engine
         self._access = access
         self._reload = reload
-        self._uploads = Line("uploads", _MOST_UPLOADS)
-        self._reloads = Line("reloads")
+        self._uploads = RequestQueue("uploads", _MOST_UPLOADS)
+        self._reloads = RequestQueue("reloads")
         self.routes = [
             Route("/api/uploads", self.upload, methods=["POST"]),
             Route("/api/reload", self.reload, methods=["POST"]),

@@ -15,7 +15,7 @@ from shopwolf.daemon.messages.documents import OrderChange, PlanDocument
 _REVISION_DIGITS = 18
 
 
-class Plans:
+class PlanRoutes:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self.routes = [

@@ -15,7 +15,7 @@ from shopwolf.adapters.engine.drafting import NoDraftError
 from shopwolf.adapters.inputs.messages import decode
 from shopwolf.adapters.journal.database import Database
 from shopwolf.daemon.drafts import StaleDraftError
-from tests.support.engines import Death, ManualClock, open_engine, order, tiny_shop
+from tests.support.engines import Crash, ManualClock, open_engine, order, tiny_shop
 from tests.support.shops import at
 
 CRASH_POINTS = (
@@ -92,7 +92,7 @@ class Simulation:
                 try:
                     self._live(engine)
                     return engine.snapshot()
-                except Death:
+                except Crash:
                     self._writing = None
 
     def documents(self, kind):
@@ -155,7 +155,7 @@ class Simulation:
             left = self._root / str(self.crashes.total())
             shutil.copytree(self.folder, left, ignore=shutil.ignore_patterns("*-shm"))
             self.folder = left
-            raise Death
+            raise Crash
 
     def _install(self, monkeypatch):
         commit, decide = Database.commit, decider.decide

@@ -10,7 +10,7 @@ from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.daemon.admission import intake
 from shopwolf.solver import modes
 from tests.support.engines import (
-    Death,
+    Crash,
     ManualClock,
     drain,
     open_engine,
@@ -40,7 +40,7 @@ def poison_the_core(monkeypatch, error):
 def restart_until_decided(folder, **more):
     """How many processes died, and the last one's messages."""
     for deaths in range(30):
-        with open_engine(folder, **more) as engine, suppress(Death):
+        with open_engine(folder, **more) as engine, suppress(Crash):
             while engine.undecided:
                 engine.decide()
             return deaths, drain(engine)
@@ -120,7 +120,7 @@ def test_a_core_that_raises_without_any_event_blames_none_and_stops(tmp_path, mo
 
 @pytest.mark.parametrize("place", [0, 3, 8])
 def test_an_event_that_kills_the_process_is_set_aside_alone(tmp_path, monkeypatch, place):
-    poison_the_core(monkeypatch, Death())
+    poison_the_core(monkeypatch, Crash())
     names = [f"SO-{number}" for number in range(8)]
     with open_engine(tmp_path) as engine:
         send(engine, *map(order, [*names[:place], "poison", *names[place:]]))
@@ -131,7 +131,7 @@ def test_an_event_that_kills_the_process_is_set_aside_alone(tmp_path, monkeypatc
 
 def test_a_search_that_kills_the_process_costs_no_event(tmp_path):
     def die(*_):
-        raise Death
+        raise Crash
 
     with open_engine(tmp_path) as engine:
         send(engine, order("SO-1"))
@@ -147,12 +147,12 @@ def test_a_search_that_kills_the_process_costs_no_event(tmp_path):
 
 def test_a_message_that_kills_the_process_while_it_is_read_gets_a_receipt(tmp_path, monkeypatch):
     def die(*_):
-        raise Death
+        raise Crash
 
     with monkeypatch.context() as patch:
         patch.setattr(reception, "decode", die)
         for _ in range(3):
-            with open_engine(tmp_path) as engine, pytest.raises(Death):
+            with open_engine(tmp_path) as engine, pytest.raises(Crash):
                 send(engine, order("SO-1"))
         with open_engine(tmp_path) as engine:
             assert send(engine, order("SO-1")) == ["rejected"]

@@ -3,7 +3,7 @@ import pytest
 from shopwolf.config.parse import parse_shop
 from shopwolf.solver import modes
 from tests.support.engines import (
-    Death,
+    Crash,
     ManualClock,
     drain,
     open_engine,
@@ -18,7 +18,7 @@ from tests.support.shops import TINY_TOML, at
 
 
 def must_not_search(*_):
-    raise Death
+    raise Crash
 
 
 def test_a_restart_restores_the_plan_without_searching(tmp_path):

@@ -13,7 +13,7 @@ from shopwolf.daemon.state.state import State
 RECENT_DECISIONS = 200
 
 
-class Restored(NamedTuple):
+class Loaded(NamedTuple):
     """The journal as it was left.
 
     plan:  the one last published, which may be some reports behind the state.
@@ -27,7 +27,7 @@ class Restored(NamedTuple):
     clock: int
 
 
-def restore(connection: sqlite3.Connection) -> Restored:
+def load(connection: sqlite3.Connection) -> Loaded:
     state = states.load(connection)
     latest = dict(connection.execute("SELECT name, value FROM latest"))
     decisions = connection.execute(
@@ -38,7 +38,7 @@ def restore(connection: sqlite3.Connection) -> Restored:
         "SELECT id, event FROM events WHERE id > ? AND fault IS NULL ORDER BY id",
         (states.head(connection).last_event,),
     )
-    return Restored(
+    return Loaded(
         state=state,
         plan=unpack(latest["plan"]) if "plan" in latest else None,
         decisions=[json.loads(decision) for (decision,) in reversed(decisions)],

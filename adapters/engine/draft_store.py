@@ -47,7 +47,7 @@ class Draft(NamedTuple):
     weight: int
 
 
-class Drafts(Observer):
+class DraftStore(Observer):
     """Each origin has its own room, so that a run of quotes pushes out no planner's draft."""
 
     def __init__(self, now: Callable[[], int]) -> None:
