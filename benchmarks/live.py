@@ -28,7 +28,9 @@ def need_mosquitto() -> None:
 
 
 @contextmanager
-def live_plant(shop: str, topics: Sequence[str], *broker_lines: str) -> Iterator[Plant]:
+def live_plant(
+    shop: str, topics: Sequence[str], *broker_lines: str, kind: type[DaemonProcess] = DaemonProcess
+) -> Iterator[Plant]:
     """The daemon is ready on entering, and `erp` hears the `topics`."""
     need_mosquitto()
     with TemporaryDirectory() as scratch:
@@ -37,7 +39,7 @@ def live_plant(shop: str, topics: Sequence[str], *broker_lines: str) -> Iterator
         with (
             Mosquitto(Path(scratch, "broker"), *broker_lines) as broker,
             Listener(broker.url, PREFIX, topics) as erp,
-            DaemonProcess(path, broker.url, "--prefix", PREFIX) as daemon,
+            kind(path, broker.url, "--prefix", PREFIX) as daemon,
         ):
             daemon.wait_ready()
             yield Plant(path, broker, daemon, erp)

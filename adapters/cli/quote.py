@@ -45,8 +45,8 @@ def command(
 
 
 def _from_journal(source: Path, request: object) -> "Quote":
-    from shopwolf.adapters.journal.opening import reading
     from shopwolf.adapters.journal.loading import load
+    from shopwolf.adapters.journal.opening import reading
     from shopwolf.daemon.quote import quote
 
     with reading(find_journal(source)) as connection:

@@ -53,10 +53,10 @@ class Listener:
         if confirm:
             sent.wait_for_publish(TIMEOUT)
 
-    def raw(self, suffix):
+    def raw(self, suffix, start=0):
         """Each message on the topic as (monotonic time of arrival, payload)."""
         with self._news:
-            return list(self._heard[suffix])
+            return self._heard[suffix][start:]
 
     def seen(self, suffix):
         return [json.loads(payload) for _, payload in self.raw(suffix) if payload]

@@ -8,7 +8,7 @@ from time import monotonic, sleep
 
 import httpx
 
-from benchmarks.soak_events import Sending
+from benchmarks.soak.events import Sending
 from tests.support.daemon import START_TIMEOUT, DaemonProcess
 from tests.support.listener import Listener
 
@@ -28,7 +28,7 @@ class Repeater:
 
     def work(self) -> bool:
         """Read receipts, repeat and send. Returns whether all is answered."""
-        receipts = self._erp.raw("receipts")[self._heard :]
+        receipts = self._erp.raw("receipts", self._heard)
         self._heard += len(receipts)
         for receipt in (json.loads(payload) for _, payload in receipts):
             if receipt["status"] == "rejected":

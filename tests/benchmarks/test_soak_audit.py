@@ -1,6 +1,6 @@
 """The soak's audit finds each way of breaking the promise."""
 
-from benchmarks.soak_audit import Audit, audit
+from benchmarks.soak.audit import Audit, audit
 
 EVENTS = [{"id": "a", "order": "A", "quantity": 1}, {"id": "b", "order": "A", "quantity": 2}]
 

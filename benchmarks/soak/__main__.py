@@ -24,9 +24,10 @@ from rich.progress import track
 
 from benchmarks.live import PREFIX, Plant, live_plant
 from benchmarks.report import print_table, yes_or_no
-from benchmarks.soak_audit import Document, audit
-from benchmarks.soak_events import Sending, drafted, every_event
-from benchmarks.soak_sender import Repeater, commit_draft
+from benchmarks.soak.audit import Document, audit
+from benchmarks.soak.events import Sending, drafted, every_event
+from benchmarks.soak.forked import ForkedDaemon
+from benchmarks.soak.sender import Repeater, commit_draft
 from shopwolf.adapters.files.shopfile import load_shop
 from shopwolf.adapters.journal.folder import default_folder
 from shopwolf.adapters.replay.run import Replay
@@ -84,7 +85,7 @@ def soak(count: int, kills: int, restarts: int, *, replay: bool) -> list[Row]:
     ]
     draw.shuffle(faults)
     with (
-        live_plant(SHOP, ["receipts"], *DURABLE) as plant,
+        live_plant(SHOP, ["receipts"], *DURABLE, kind=ForkedDaemon) as plant,
         Listener(plant.broker.url, PREFIX, ["decisions", "plan"], session="witness") as witness,
         httpx.Client(trust_env=False, timeout=60) as client,
         ThreadPoolExecutor(1) as planner,

@@ -1,0 +1,1 @@
+"""The soak: a daemon under kills and broker restarts, and the audit of what it published."""
