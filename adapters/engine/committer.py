@@ -25,7 +25,10 @@ CHANGES_PER_MESSAGE = 500
 
 
 class EncodedStep(NamedTuple):
-    """A step and all that it writes, made beforehand so that its transaction is short."""
+    """A step and all that it writes, made beforehand so that its transaction is short.
+
+    Without a `publication`, a new plan follows in a transaction of its own.
+    """
 
     step: Decided
     snapshot: Snapshot
@@ -104,9 +107,11 @@ class Committer:
             self._observer.on_receipt(item.type, receipt)
         self._observer.on_step(step, monotonic() - began)
         self._backlog.remove(taken)
+        if encoded.publication is None:
+            self.catch_up()
 
     def catch_up(self) -> None:
-        """Publish the current plan, if reports have left the published one behind."""
+        """Publish the current plan, if the published one is behind."""
         current = self.snapshot.current
         if current is None or current.state.revision == self.publications.revision:
             return
@@ -115,6 +120,7 @@ class Committer:
             with self._journal.writing():
                 self.publications.add(whole)
             self.publications.note(whole, self.snapshot.state.revision)
+        self._observer.on_plan_caught_up()
 
     def set_aside(self, entry: Entry, fault: str) -> None:
         now, receipt = self._shop_clock.now(), faults.set_aside(entry.event, fault)
@@ -134,7 +140,7 @@ class Committer:
             return None
         if publication.may_wait(events, step):
             return publication.of_reports(self.snapshot.state, after.state, events)
-        return publication.in_full(after.current)
+        return None if publication.follows_at_once(step) else publication.in_full(after.current)
 
     def _add(self, encoded: EncodedStep, taken: Sequence[Entry], now: int) -> None:
         journal, entries = self._journal, {id(entry.event): entry for entry in taken}

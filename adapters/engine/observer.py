@@ -20,6 +20,9 @@ class Observer:
     def on_step(self, step: Decided, seconds: float) -> None:
         """The core took a step, in so many real seconds."""
 
+    def on_plan_caught_up(self) -> None:
+        """A plan went into the outbox after its step."""
+
     def on_shop_refused(self, problems: Sequence[str]) -> None:
         """A shop file was refused, and the daemon goes on with the last good one."""
 
@@ -84,6 +87,9 @@ class Observers(Observer):
         for event, receipt in second_receipts(step):
             self.on_receipt(event.type, receipt)
         self._tell(lambda observer: observer.on_step(step, seconds))
+
+    def on_plan_caught_up(self) -> None:
+        self._tell(lambda observer: observer.on_plan_caught_up())
 
     def on_shop_refused(self, problems: Sequence[str]) -> None:
         self._tell(lambda observer: observer.on_shop_refused(problems))

@@ -1,7 +1,8 @@
 """Which plans and machine queues go into the outbox, and when.
 
 A floor reports all day, and most reports move nothing. Their decisions and their machines' queues
-go out at once. The whole plan follows a little later, once for all of them.
+go out at once. The whole plan follows a little later, once for all of them. A large plan takes
+longer to write out than a small event to decide, so it follows right behind the decision.
 """
 
 from collections.abc import Mapping, Sequence
@@ -38,8 +39,14 @@ def in_full(plan: RevisedPlan) -> Publication:
     return Publication(state.revision, pack(encode(document)), machine_queues(state, document))
 
 
+def follows_at_once(step: Decided) -> bool:
+    """Whether the decision goes ahead. A search has kept time for writing its plan."""
+    is_searched = any(decision["mode"] == "complete" for decision in step.decisions)
+    return len(step.state.operations) > LARGE_PLAN and not is_searched
+
+
 def may_wait(events: Sequence[Event], step: Decided) -> bool:
-    """Whether the plan can follow its step."""
+    """Whether the plan can wait for further reports."""
     if not events or not all(isinstance(event, Report) for event in events):
         return False
     moved = (decision["changes"]["operations_moved"] for decision in step.decisions)

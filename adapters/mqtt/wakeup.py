@@ -19,6 +19,9 @@ class Wakeup(Observer):
     def on_step(self, step: Decided, seconds: float) -> None:
         self.ring()
 
+    def on_plan_caught_up(self) -> None:
+        self.ring()
+
     def ring(self) -> None:
         with suppress(OSError):  # A full buffer rings already.
             self._button.send(b"!")

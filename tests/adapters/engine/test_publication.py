@@ -61,3 +61,15 @@ def test_a_report_that_moves_work_sends_a_small_plan_at_once(tmp_path):
         send(engine, {"type": "operation.progressed", "order": "SO-1", "stage": "cut", "done": 0})
         engine.decide()
         assert drain(engine)["plan"] == [engine.snapshot().plan]
+
+
+def test_a_large_plan_follows_right_behind_its_decision(tmp_path, monkeypatch):
+    monkeypatch.setattr(publication, "LARGE_PLAN", 1)
+    with open_engine(tmp_path, SHOP) as engine:
+        report_starts_on_time(engine)
+        drain(engine)
+        send(engine, {"type": "order.cancelled", "order": "SO-2"})
+        engine.decide()
+        kinds = [message.kind for message in engine.outbox.read(0, 99)]
+        assert kinds.index("decisions") < kinds.index("plan")
+        assert drain(engine)["plan"] == [engine.snapshot().plan]
