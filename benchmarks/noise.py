@@ -141,7 +141,7 @@ def main() -> None:
     parser.add_argument("--noise", type=float, nargs="+", default=list(TARGETS))
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=101)
-    parser.add_argument("--effort", type=int, default=4_000)
+    parser.add_argument("--effort", type=int, default=2_000)
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)

@@ -1,7 +1,8 @@
 """From a plan's trials to dates, with an allowance for orders that are yet to come.
 
 The trials keep the plan as it is. But later orders and replans push an order back, the more the
-longer it has to wait. That time is its exposure, and the allowance is a share of it, the margin.
+longer it has to wait and the more slack it has. That is its exposure, and the allowance is a share
+of it, the margin.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ from shopwolf.solver.forecast.trials import Hours, Integers, Reals
 from shopwolf.solver.model import Operation, Problem
 
 SAFE_SHARE = 0.9
+# How readily an order gives way, by its slack as a share of the time until it ends.
+_SLACK, _YIELDING = (0, 0.5), (0.3, 1.3)
 
 
 class Inflow(NamedTuple):
@@ -51,7 +54,9 @@ def outlook(
     hours = hours_of([shop_time(shop, now)], now, horizon)
     due = np.array([order.due or FOREVER for order in problem.orders], np.int64) - now
     ahead = np.maximum(np.array(last_starts, np.int64) - now, 0)
-    exposure = _worked(hours, ahead) * ahead / (ahead + inflow.gap)
+    planned = trials[:, median]
+    yielding = np.interp((due - planned) / (planned + 1), _SLACK, _YIELDING)
+    exposure = _worked(hours, ahead) * ahead / (ahead + inflow.gap) * yielding
     allowance = (inflow.margin * exposure[:, None] * _shape(trials.shape[1])).astype(np.int64)
     pushed = np.where(allowance > 0, _instant(hours, _worked(hours, trials) + allowance), trials)
     return Outlook(

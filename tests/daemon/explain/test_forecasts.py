@@ -150,3 +150,16 @@ def test_between_samplings_forecasts_move_with_the_plan_in_working_time(monkeypa
     assert 0.5 < after["on_time_chance"] < before["on_time_chance"]
     daemon.send([order("new", 999)], at(9))
     assert 24 + 8 < hour(entry(daemon, "new")["expected_finish"]) < 24 + 9
+
+
+def test_orders_yet_to_come_are_allowed_for_until_they_have_proved_harmless():
+    def allowance(daemon, name, day):
+        daemon.send([order(name, 24 * day + 999)], at(24 * day))
+        return hour(entry(daemon, name)["safe_finish"]) - hour(entry(daemon, name)["finish"])
+
+    route = [{"stage": "a", "time": 12}, {"stage": "b", "time": 1}]
+    daemon = scheduler(route, 0.05)
+    alone, second, *_, last = (allowance(daemon, f"SO-{day}", day) for day in range(21))
+    assert alone == pytest.approx(12 * 0.05 * NINE_IN_TEN, abs=0.1)
+    assert second - alone > 1
+    assert last - alone == pytest.approx((second - alone) / 2, abs=0.15)
