@@ -11,6 +11,7 @@ from typing import Any
 from shopwolf.adapters.generator.due_dates import Office
 from shopwolf.config.routes import Step
 from shopwolf.config.times import DAY, HOUR, MINUTE
+from shopwolf.solver.availability import WorkingTime
 
 # In a retraction, `target` is the earlier event itself until the log has its ids.
 Event = dict[str, Any]
@@ -37,10 +38,10 @@ class _Order:
         self.rng, self.inserted = office.rng, inserted
         self.route = office.shop.routes[inserted["product"]]
         self.pieces = office.shop.split(inserted["product"], inserted["quantity"])[0]
-        self._office, self._time = office, inserted["time"]
+        self.office, self._time = office, inserted["time"]
 
     def after(self, work: float, kind: str, **fields: object) -> Event:
-        self._time = self._office.later(self._time, max(work, MINUTE))
+        self._time = self.office.later(self._time, max(work, MINUTE))
         return {"type": kind, "time": self._time, "order": self.inserted["order"], **fields}
 
     def soon(self, kind: str, **fields: object) -> Event:
@@ -78,9 +79,14 @@ def _completed(order: _Order) -> Iterator[Event]:
 
 
 def _pinned(order: _Order) -> Iterator[Event]:
+    """The planner tries a machine for the last step, and then a start as well."""
     step = order.route.steps[-1]
     machine = order.rng.choice(list(step.piece_times))
-    yield order.soon("order.pinned", step=step.name, machine=machine)
+    pin = {"batch": 1, "step": step.name, "machine": machine}
+    yield order.soon("order.pinned", **pin)
+    shop, due = order.office.shop, order.inserted["due"]
+    start = WorkingTime(shop.calendar_of(machine), shop.zone, due).next_open(due)
+    yield order.soon("order.pinned", **pin, start=start)
     yield order.after(order.rng.uniform(5, 30) * MINUTE, "order.unpinned")
 
 
@@ -93,6 +99,8 @@ def _cancelled_by_mistake(order: _Order) -> Iterator[Event]:
 def _changed(order: _Order) -> Iterator[Event]:
     quantity = max(1, round(order.inserted["quantity"] * order.rng.uniform(0.5, 1)))
     yield order.soon("order.changed", quantity=quantity, priority=order.rng.randint(2, 5))
+    due = order.office.some_time(order.inserted["time"], order.inserted["due"], (0.8, 0.9))
+    yield order.soon("order.expedited", due=due)
 
 
 def _in_progress(order: _Order) -> Iterator[Event]:
@@ -136,10 +144,13 @@ _KINDS: list[Callable[[_Order], Iterator[Event]]] = [
 
 
 def _planners_week(office: Office, week: int) -> Iterator[Event]:
-    """A service announced a day or two ahead, overtime on the week's sixth day, and a replan."""
+    """A short stop, a service announced a day or two ahead, overtime on day six, and a replan."""
     rng, shop = office.rng, office.shop
     start, end = (office.scenario.week_start(shop, week + more) for more in (0, 1))
     time, machine = office.some_time(start, end, (0, 0.5)), rng.choice(list(shop.stage_of))
+    yield {"type": "machine.down", "time": time, "machine": machine}
+    time = office.later(time, rng.uniform(10, 30) * MINUTE)
+    yield {"type": "machine.up", "time": time, "machine": machine}
     service = office.later(time + rng.randint(1, 2) * DAY, MINUTE)
     span = {"from": service, "until": office.later(service, rng.uniform(1, 4) * HOUR)}
     yield {"type": "machine.down", "time": time, "machine": machine, **span}

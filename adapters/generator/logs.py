@@ -31,7 +31,7 @@ def generate(shop: Shop, scenario: Scenario) -> list[Event]:
     log.sort(key=lambda event: event["time"])
     ids = {id(event): f"e{number}" for number, event in enumerate(log, 1)}
     for event in log:
-        for field in event.keys() & {"time", "due", "from", "until"}:
+        for field in event.keys() & {"time", "due", "from", "until", "start"}:
             event[field] = format_time(event[field], shop.zone)
         if "target" in event:
             event |= {"target": ids[id(event["target"])], "target_source": _SOURCE}

@@ -92,9 +92,9 @@ def test_every_kind_of_event_is_written_for_a_shop_with_routes_and_accepted():
     shop = sheet_metal.shop_file().shop
     scenario = Scenario("steady", weeks=1, load=0.5, orders=24, every_event=True)
     events = generate(shop, scenario)
-    rare = {"machine.up", "order.expedited"}
-    assert {event["type"] for event in events} | rare == set(MODELS)
-    assert {field for event in events for field in event} >= {"route", "at_step", "scrap", "from"}
+    assert {event["type"] for event in events} == set(MODELS)
+    fields = {field for event in events for field in event}
+    assert fields >= {"route", "at_step", "label", "scrap", "from", "start"}
     quick = shop.model_copy(update={"solver": shop.solver.model_copy(update={"effort": 50})})
     receipts = [one for turn in Replay(quick, map(json.dumps, events)) for one in turn.receipts]
     assert [one for one in receipts if one["status"] != "accepted"] == []
