@@ -190,7 +190,7 @@ def revised(before: State, state: State, mode: Mode, named: Collection[str]) -> 
     state = pruning.trimmed(state, named)
     summary = figures.summary(before, state, mode)
     state = replace(state, revision=before.revision + 1, mode=mode, summary=summary)
-    return forecasts.renewed(state)
+    return forecasts.renewed(before, state)
 
 
 def conclude(situation: Situation, outcome: Outcome, trigger: Trigger | None) -> Decided:

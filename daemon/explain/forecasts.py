@@ -31,9 +31,10 @@ _FINISH = attrgetter("finish")
 _OPEN = ("placed", "waiting")
 
 
-def renewed(state: State) -> State:
+def renewed(before: State, state: State) -> State:
     """The state with forecasts for its plan. Without variation, placed orders end as planned."""
-    state, behind = replace(state, experience=margins.updated(state)), behind_the_plan(state)
+    state = replace(state, experience=margins.updated(before, state))
+    behind = behind_the_plan(state)
     waiting = order_finishes(state.shop, map(order_of, state.waiting), behind)
     if not variation.is_any(state):
         forecasts = {name: _certain(end, state.orders[name].due) for name, end in waiting.items()}

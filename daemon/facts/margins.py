@@ -14,23 +14,19 @@ _KEPT_ARRIVALS = 20
 _HIGHEST = 5
 
 
-def updated(state: State) -> Experience:
-    """With the orders that have come or ended since the last revision."""
-    experience = state.experience
+def updated(before: State, state: State) -> Experience:
+    """With the orders that have come or ended since `before`, even those that have left the plan."""
+    experience, now, ends = state.experience, state.time, state.plan.ends
     last = experience.arrivals[-1] if experience.arrivals else 0
     new = sorted({order.arrival for order in state.orders.values() if order.arrival > last})
-    first, margins, ends, now = (
-        dict(experience.first),
-        [*experience.margins],
-        state.plan.ends,
-        state.time,
-    )
+    first, margins = dict(experience.first), list(experience.margins)
     for name in [name for name in first if ends.get(name, 0) <= now]:
-        order = state.orders.get(name)
+        latest = state if name in state.orders else before
+        order = latest.orders.get(name)
         if order is None or order.status not in ("placed", "waiting"):
             del first[name]
-        elif state.is_over(name, now) and (forecast := first.pop(name)).exposure:
-            margins.append(_needed(state, forecast, state.finish(name) or now))
+        elif latest.is_over(name, now) and (forecast := first.pop(name)).exposure:
+            margins.append(_needed(state, forecast, latest.finish(name) or now))
     return experience._replace(
         first=first if len(first) < len(experience.first) else experience.first,
         margins=tuple(margins[-_KEPT_MARGINS:]),
