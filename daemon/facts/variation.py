@@ -111,8 +111,10 @@ def _run(state: State, key: Key) -> _Run | None:
     if operation is None or (order.route is None and order.product not in state.shop.routes):
         return None
     route = state.shop.route_of(order)
-    if mark.left or not (
-        listed := route.times(operation.quantity).get(key[2], {}).get(operation.machine)
+    if (
+        mark.left
+        or mark.interrupted
+        or not (listed := route.times(operation.quantity).get(key[2], {}).get(operation.machine))
     ):
         return None
     ratio = _worked(state, operation, route.by_name[key[2]]) / listed

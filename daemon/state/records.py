@@ -93,6 +93,7 @@ class Mark(NamedTuple):
 
     good, scrap: the totals that were reported, the latest at `counted`.
     left:        the pieces that left the batch here for rework, or through a cut in quantity.
+    interrupted: whether other work has come between its pieces.
     """
 
     begun: bool = False
@@ -103,6 +104,7 @@ class Mark(NamedTuple):
     scrap: int = 0
     left: int = 0
     counted: int | None = None
+    interrupted: bool = False
 
 
 class Disturbance(NamedTuple):

@@ -2,42 +2,55 @@
 
 from itertools import pairwise
 
-from shopwolf.daemon.facts.floor import pieces
+from shopwolf.daemon.facts.floor.interruptions import fit_in_the_rest, is_part_done
 from shopwolf.daemon.facts.floor.presumed_work import slide_presumed
-from shopwolf.daemon.facts.working_copy import WorkingCopy, named, retimed
-from shopwolf.solver.model import Key
+from shopwolf.daemon.facts.working_copy import WorkingCopy, retimed
+from shopwolf.solver.model import Key, Operation
 
 
 def reconcile(copy: WorkingCopy) -> None:
     """Make started work agree with this step's reports, and with the time that has passed."""
     reported = [copy.operations[key] for key in sorted(copy.reported) if key in copy.operations]
-    for machine in sorted({op.machine for op in reported}):
+    machines = {op.machine for op in reported}
+    for machine in sorted(machines):
         for first, second in pairwise(_reported_on(copy, machine)):
-            _separate(copy, first, second)
+            if not is_part_done(copy, first):
+                _separate(copy, first, second)
     for order, batch in dict.fromkeys(op[:2] for op in reported):
         begun = [op.key for op in copy.of_batch(order, batch) if copy.mark(op).begun]
         for first, second in pairwise(begun):
             _separate(copy, first, second)
-    if copy.shop.policy.progress == "reported":
+    by_clock = copy.shop.policy.progress == "clock"
+    if not by_clock:
         _prolong_overdue(copy)
-    elif copy.moved:
+    for machine in sorted(machines | {copy.operations[key].machine for key in copy.moved}):
+        fit_in_the_rest(copy, _reported_on(copy, machine))
+    if by_clock and copy.moved:
         slide_presumed(copy, lambda machine: _reported_on(copy, machine))
 
 
 def _reported_on(copy: WorkingCopy, machine: str) -> list[Key]:
-    """A machine's operations with a reported time, in the order of those times."""
+    """A machine's operations with a reported time, in the order in which they began."""
     planned = (op.key for op in copy.state.plan.by_machine.get(machine, ()) if op.start <= copy.now)
     rows = []
     for key in {*planned, *copy.reported} & copy.marks.keys():
         mark, operation = copy.marks[key], copy.operations[key]
-        if operation.machine != machine:
-            continue
-        if mark.start_reported or mark.end_reported or mark.counted is not None:
-            time = operation.start if mark.start_reported else operation.end
-            if not (mark.start_reported or mark.done):
-                time = mark.counted or time
-            rows.append((time, not mark.done, key))
-    return [key for *_, key in sorted(rows)]
+        has_a_start = mark.start_reported or mark.counted is not None
+        if operation.machine == machine and (has_a_start or mark.end_reported):
+            rows.append((operation.start if has_a_start else operation.end, not mark.done, key))
+    queue = [copy.operations[key] for *_, key in sorted(rows)]
+    for index in range(1, len(queue)):
+        if _was_scanned_late(copy, queue[index], queue[index - 1]):
+            queue[index - 1], queue[index] = queue[index], queue[index - 1]
+    return [operation.key for operation in queue]
+
+
+def _was_scanned_late(copy: WorkingCopy, operation: Operation, before: Operation) -> bool:
+    """Whether a finish came so soon after another job's start that its work ran before that."""
+    mark, other = copy.mark(operation), copy.mark(before)
+    if mark.start_reported or mark.counted is not None or other.done or not other.start_reported:
+        return False
+    return operation.start + operation.end < 2 * before.start
 
 
 def _separate(copy: WorkingCopy, first_key: Key, second_key: Key) -> None:
@@ -46,7 +59,8 @@ def _separate(copy: WorkingCopy, first_key: Key, second_key: Key) -> None:
     first_mark = copy.mark(first)
     if first_mark.done and first.end <= second.start:
         return
-    if not copy.mark(second).start_reported:
+    spans_it = first_mark.end_reported and copy.mark(second).done and first.end > second.end
+    if not (copy.mark(second).start_reported or spans_it):
         earliest = first.end if first_mark.end_reported else first_mark.counted or first.start
         second = retimed(second, min(max(second.start, earliest), second.end), second.end)
         copy.put(second)
@@ -55,11 +69,6 @@ def _separate(copy: WorkingCopy, first_key: Key, second_key: Key) -> None:
         end = max(first.start, min(first.end, second.start))
         copy.put(retimed(first, first.start, end), first_mark._replace(done=True))
         copy.inferred.add(first_key)
-        if not first_mark.done and (rest := pieces.still_open(first, first_mark)):
-            copy.findings.remarks.append(
-                f"Order {second.order} has started on {second.machine}, so {named(first_key)} "
-                f"counts as finished, although {rest} of its pieces were not reported."
-            )
 
 
 def _prolong_overdue(copy: WorkingCopy) -> None:

@@ -9,17 +9,21 @@ from shopwolf.daemon.messages.events import (
     OperationStarted,
     Report,
 )
+from shopwolf.daemon.state.state import Mark
 from shopwolf.solver.model import Operation
 
 _CORRECTING = "to correct it, send event.retracted for the first report"
 
 
 def start(copy: WorkingCopy, report: OperationStarted) -> None:
-    """A second start counts only on another machine: that is how interrupted work is moved."""
+    """A second start counts after a count, or on another machine: interrupted work goes on."""
     if (operation := _reported_operation(copy, report)) is None:
         return
     mark, machine = copy.mark(operation), report.machine or operation.machine
     began = min(report.time, copy.now)
+    if not mark.done and machine == operation.machine and began > (mark.counted or began):
+        _time_the_rest(copy, report, operation, mark._replace(counted=began))
+        return
     if mark.start_reported and (mark.done or machine == operation.machine):
         differs = abs(began - operation.start) >= naming.SAME_SCAN or machine != operation.machine
         _repeated(copy, report, operation, "started", operation.start, differs)
@@ -45,7 +49,7 @@ def start(copy: WorkingCopy, report: OperationStarted) -> None:
         end = copy.clock(there, began).advance(began, pieces.work_left(copy, there, mark, 0))
     operation = retimed(operation, began, end, machine)
     copy.put(operation, mark._replace(begun=True, start_reported=True))
-    _conclude(copy, operation)
+    _conclude(copy, report, operation)
 
 
 def _has_moved_on(copy: WorkingCopy, operation: Operation, time: int) -> bool:
@@ -66,7 +70,7 @@ def finish(copy: WorkingCopy, report: OperationFinished) -> None:
         return
     mark, machine = copy.mark(operation), report.machine or operation.machine
     end = min(report.time, copy.now)
-    if mark.end_reported:
+    if mark.end_reported and not _adds_scrap(copy, report, operation):
         recounted = pieces.counted(operation, mark, report, finished=True) != mark
         differs = (
             recounted
@@ -74,6 +78,7 @@ def finish(copy: WorkingCopy, report: OperationFinished) -> None:
             or machine != operation.machine
         )
         _repeated(copy, report, operation, "finished", operation.end, differs)
+    if mark.end_reported:
         return
     if rest := pieces.still_open(operation, pieces.counted(operation, mark, report, finished=True)):
         copy.findings.warn(
@@ -89,7 +94,7 @@ def finish(copy: WorkingCopy, report: OperationFinished) -> None:
     else:
         operation = _ending_at(copy, operation._replace(machine=machine), end)
     copy.put(operation, mark._replace(begun=True, done=True, end_reported=True))
-    _conclude(copy, operation)
+    _conclude(copy, report, operation)
 
 
 def _progress(
@@ -102,7 +107,8 @@ def _progress(
         return
     is_news = pieces.counted(operation, mark, report, finished=False) != mark
     if mark.end_reported:
-        _repeated(copy, report, operation, "finished", operation.end, time >= operation.end)
+        if not _adds_scrap(copy, report, operation):
+            _repeated(copy, report, operation, "finished", operation.end, time >= operation.end)
         return
     if not is_news and machine == operation.machine:
         copy.findings.ignore(report, "these totals were reported before")
@@ -116,11 +122,27 @@ def _progress(
     if was_done or machine != operation.machine or not _is_under_way(copy, operation, time):
         mark = mark._replace(start_reported=False)
         there = _begun_before(copy, there, time, pieces.work_done(copy, there, mark))
-    clock = copy.clock(there, there.start)
-    left = pieces.work_left(copy, there, mark, clock.between(there.start, time))
-    operation = there._replace(end=clock.advance(time, left))
+    _time_the_rest(copy, report, there, mark)
+
+
+def _time_the_rest(copy: WorkingCopy, report: Report, operation: Operation, mark: Mark) -> None:
+    clock, time = copy.clock(operation, operation.start), min(report.time, copy.now)
+    left = pieces.work_left(copy, operation, mark, clock.between(operation.start, time))
+    operation = operation._replace(end=clock.advance(time, left))
     copy.put(operation, mark._replace(done=not pieces.still_open(operation, mark)))
-    _conclude(copy, operation)
+    _conclude(copy, report, operation)
+
+
+def _adds_scrap(copy: WorkingCopy, report: pieces.Count, operation: Operation) -> bool:
+    """Take the scrap that is found after a finish which gave no count. That finish stands."""
+    old = copy.mark(operation)
+    if old.good is not None or not report.scrap or report.time < operation.end:
+        return False
+    if pieces.still_open(operation, pieces.counted(operation, old, report, finished=True)):
+        return False
+    copy.put(operation, pieces.count(copy, operation, report, finished=True))
+    copy.reported.add(operation.key)
+    return True
 
 
 def _is_under_way(copy: WorkingCopy, operation: Operation, time: int) -> bool:
@@ -178,7 +200,7 @@ def _begun_before(copy: WorkingCopy, operation: Operation, time: int, work: int)
     return operation if as_planned else operation._replace(changeover_start=None)
 
 
-def _conclude(copy: WorkingCopy, reported: Operation) -> None:
+def _conclude(copy: WorkingCopy, report: Report, reported: Operation) -> None:
     """A batch that has reached a step is done with the earlier ones."""
     copy.reported.add(reported.key)
     order, route = copy.orders[reported.order], copy.route(reported.order)
@@ -187,6 +209,9 @@ def _conclude(copy: WorkingCopy, reported: Operation) -> None:
     for step in reversed(earlier):
         operation = naming.operation_at(copy, (order.id, reported.batch, step.name))
         mark, end = copy.mark(operation), following.start
+        if not mark.done and (rest := pieces.still_open(operation, mark)):
+            unheard = f"although {rest} of its pieces were not reported"
+            copy.findings.warn(report, f"{named(operation.key)} counts as finished, {unheard}")
         if not mark.end_reported:
             if mark.start_reported:
                 end = max(operation.start, min(operation.end, end))

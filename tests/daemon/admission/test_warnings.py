@@ -53,7 +53,7 @@ def test_a_change_with_nothing_known_in_it_is_warned_of_without_an_id_too(shop):
 
 
 def test_a_second_report_is_held_against_a_first_that_is_not_yet_decided(shop):
-    shop.admit(9, finished("a", "cut", id=1), finished("a", "cut", scrap=2, id=2))
+    shop.admit(9, finished("a", "cut", done=10, id=1), finished("a", "cut", scrap=2, id=2))
     assert "that stands" in shop.warnings
 
 

@@ -110,14 +110,23 @@ def test_extra_pieces_make_up_for_scrap_and_impossible_scrap_is_refused():
     assert shop.order("a")["short"] == 0
 
 
-def test_progress_on_work_that_other_work_had_interrupted_resumes_it():
+@pytest.mark.parametrize("report", [finished, lambda *at, **more: progressed(*at, 6, **more)])
+def test_scrap_that_is_found_after_a_plain_finish_counts(report):
     shop = making(10, progress="reported")
-    shop.send(8, insert("b", "P", 5), started("a", "cut", machine="C1"))
+    shop.send(9, finished("a", "cut"))
+    shop.send(9.1, report("a", "cut", scrap=4))
+    assert (shop.answer, shop.warnings) == (("accepted", None), "")
+    assert (shop.span("a", "cut")[1], quantities(shop)[1, "weld"]) == (9, 6)
+    shop.send(9.2, finished("a", "cut", scrap=5, id=1))
+    assert "that stands" in shop.warnings
+    assert shop.order("a")["short"] == 4
+
+
+def test_a_report_from_a_later_step_says_which_pieces_it_takes_for_done():
+    shop = making(10, progress="reported")
     shop.send(8.3, progressed("a", "cut", 3))
-    assert "7 of its pieces" in shop.send(8.4, started("b", "cut", machine="C1"))["why"]
-    shop.send(8.9, finished("b", "cut"))
-    shop.send(9, progressed("a", "cut", 4))
-    assert shop.span("a", "cut") == (8.9, 9.6)
+    shop.send(9, started("a", "weld"))
+    assert "'cut' counts as finished, although 7 of its pieces" in shop.warnings
 
 
 def test_reworked_pieces_run_again_from_that_step_as_a_new_batch():
