@@ -129,6 +129,8 @@ def change_shop(state: State, shop: Shop, now: int, search: Search) -> Decided:
     """Go on with another shop file, or raise an `InputError` if it would orphan open work."""
     if state.revision == 0 or shop_change.plans_alike(state.shop, shop):
         return Decided(replace(state, shop=shop))
+    # The revision may stand, and then keeps the bound that it was published with.
+    state = replace(state, summary=state.summary._replace(bound=figures.bound(state)))
     before = at(state, now)
     caught_up = apply(before, [])
     facts = apply(shop_change.moved_to(caught_up.state, shop), [])
