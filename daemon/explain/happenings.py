@@ -5,6 +5,8 @@ from itertools import groupby, islice
 
 from shopwolf.config.times import MINUTE
 from shopwolf.daemon.explain.wording import counted, duration, listed, moment, saying
+from shopwolf.daemon.facts.floor.downtime import begins
+from shopwolf.daemon.facts.undo.history import name_of
 from shopwolf.daemon.messages import events as kinds
 from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.policy.situation import Situation
@@ -38,13 +40,18 @@ def happened(situation: Situation) -> str | None:
 
 
 def _clauses(situation: Situation) -> Iterator[str]:
-    for kind, group in groupby(situation.events, key=lambda event: event.type):
+    idle = situation.facts.idle
+    news = (event for event in situation.events if not any(event is one for one in idle))
+    for kind, group in groupby(news, key=lambda event: event.type):
         events = list(group)
         if len(events) > 1 and kind in _VERBS:
             names = (getattr(event, "order", "") for event in events)
             yield f"{saying(names, 'was', 'were')} {_VERBS[kind]}"
         else:
             yield from dict.fromkeys(_clause(situation, event) for event in events[: _TOLD + 1])
+    for event in idle:
+        name = getattr(event, "order", None) or getattr(event, "machine", None)
+        yield f"An event{f' about {name}' if name else ''} changed nothing"
 
 
 def _clause(situation: Situation, event: Event) -> str:
@@ -70,35 +77,16 @@ def _clause(situation: Situation, event: Event) -> str:
         case kinds.PlanRequested():
             return "A new plan was requested"
         case kinds.EventRetracted():
-            names = _reset(situation)
+            names = _subjects(situation, event)
             about = f" about {listed(names)}" if names else ""
             return f"Event {event.target}{about} was taken back"
     return f"{event.order} was {_VERBS.get(event.type, 'changed')}"
 
 
-def _reset(situation: Situation) -> list[str]:
-    """The orders and machines whose facts differ from the step's start."""
-    old, new = situation.before, situation.state
-    marked = [key[0] for key, mark in old.marks.items() if new.marks.get(key) != mark]
-    pinned = [key[0] for key in {**old.pins, **new.pins} if old.pins.get(key) != new.pins.get(key)]
-    orders = [
-        name
-        for name in {**old.orders, **new.orders}
-        if name not in old.orders or name not in new.orders or _differ(old, new, name)
-    ]
-    machines = [
-        name
-        for name in new.shop.stage_of
-        if (old.outages.get(name), old.overtime.get(name))
-        != (new.outages.get(name), new.overtime.get(name))
-    ]
-    return machines + orders + pinned or marked
-
-
-def _differ(old: State, new: State, name: str) -> bool:
-    was, order = old.orders[name], new.orders[name]
-    unplaced = {was.status, order.status} <= {"waiting", "placed"}
-    return was != (order._replace(status=was.status) if unplaced else order)
+def _subjects(situation: Situation, event: Event) -> list[str]:
+    """The orders and machines whose facts a retraction has worked out again."""
+    notes = situation.facts.notes.rows if situation.facts.notes else ()
+    return [name_of(note.subject) for note in notes if any(one is event for one, _ in note.events)]
 
 
 def _change(situation: Situation, name: str) -> str:
@@ -128,8 +116,8 @@ def _machine_news(state: State, event: kinds.MachineEvent) -> str:
     if isinstance(event, kinds.MachineOpened):
         who = event.machine or (f"Stage {event.stage}" if event.stage else "The shop")
         return f"{who} works overtime from {moment(state, event.since)} until {until}"
-    if event.since is not None and event.since > state.time:
-        return f"{event.machine} will be down from {moment(state, event.since)} until {until}"
+    if (since := begins(event, state.time)) > state.time:
+        return f"{event.machine} will be down from {moment(state, since)} until {until}"
     return f"{event.machine} is down until {until}"
 
 

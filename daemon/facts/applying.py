@@ -11,9 +11,15 @@ from shopwolf.daemon.facts.findings import Findings
 from shopwolf.daemon.facts.handlers import handle
 from shopwolf.daemon.facts.orders import blocking, pins
 from shopwolf.daemon.facts.undo import noting, retraction
-from shopwolf.daemon.facts.undo.history import Note, Notes, Past
+from shopwolf.daemon.facts.undo.history import Note, Notes, Past, PlanChange
 from shopwolf.daemon.facts.undo.reviving import revived
-from shopwolf.daemon.messages.events import Event, EventRetracted, OneOperationEvent
+from shopwolf.daemon.messages.events import (
+    Event,
+    EventRetracted,
+    OneOperationEvent,
+    event_key,
+    target_key,
+)
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import Disturbance, State
 from shopwolf.solver.model import Key
@@ -25,8 +31,10 @@ class Facts(NamedTuple):
     disturbed: the orders that these events disturbed.
     departed:  whether started or pinned work differs from the plan.
     notes:     for the history.
-    restored:  whether a retraction has brought back the plan from before its target.
+    restored:  whether all that the step did was to bring back the plan from before an event.
     remarks:   sentences for the decision.
+    as_it_was: whether nothing else had changed that plan in between.
+    idle:      the events that changed nothing.
     """
 
     state: State
@@ -36,6 +44,8 @@ class Facts(NamedTuple):
     notes: Notes | None = None
     restored: bool = False
     remarks: Sequence[str] = ()
+    as_it_was: bool = False
+    idle: Sequence[Event] = ()
 
 
 def apply(state: State, events: Sequence[Event], past: Past | None = None) -> Facts:
@@ -61,7 +71,8 @@ class _Step:
         self._disturbed: dict[str, Disturbance] = {}
         self._notes: list[Note] = []
         self._reported: set[Key] = set()
-        self._departed = self._restored = False
+        self._undone: list[PlanChange] = []
+        self._departed = False
 
     def take(self, events: Sequence[Event]) -> None:
         before, findings = self._state, self._findings
@@ -89,7 +100,7 @@ class _Step:
         marks = before.marks.items() ^ done.state.marks.items()
         self._reported |= {key for key, _ in marks}
         self._departed |= done.state.operations != before.operations
-        self._restored |= done.restored
+        self._undone += [done.undone] if done.undone else []
         for name in list(self._disturbed):
             if done.state.orders.get(name) != before.orders.get(name):
                 del self._disturbed[name]
@@ -100,15 +111,24 @@ class _Step:
             name: one for name, one in self._disturbed.items() if _disturbs(state, name, one)
         }
         state = _with_pending(state, disturbed)
+        applied = self._findings.applied(events)
+        restored = bool(self._undone) and _only_take_back(applied)
         return Facts(
             state,
             disturbed,
             self._departed or _has_work_on_a_lost_machine(state),
             self._findings.refusals,
-            Notes(self._notes, self._findings.applied(events), state),
-            self._restored,
+            Notes(self._notes, applied, state),
+            restored,
             self._findings.remarks,
+            restored and all(change.latest for change in self._undone),
+            [event for event in applied if id(event) in self._findings.idle],
         )
+
+
+def _only_take_back(events: Sequence[Event]) -> bool:
+    targets = {target_key(event) for event in events if isinstance(event, EventRetracted)}
+    return all(isinstance(e, EventRetracted) or event_key(e) in targets for e in events)
 
 
 def _disturbs(state: State, name: str, one: Disturbance) -> bool:

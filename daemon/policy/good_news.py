@@ -38,7 +38,7 @@ def cut_lateness(situation: Situation, calm: Outcome, search: Search) -> Outcome
     if situation.policy != "guarded":
         return calm
     drift = situation.before.review.drift + situation.drift
-    late = [] if calm.searched or calm.rule == "retracted" else late_orders(calm.state)
+    late = [] if calm.searched or situation.facts.as_it_was else late_orders(calm.state)
     news = bool(late) and _has_news(situation, calm.state, late)
     wants_search = news or (bool(late) and _is_much(drift, calm.state))
     best = calm

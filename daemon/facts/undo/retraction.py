@@ -20,11 +20,11 @@ from shopwolf.solver.model import Operation
 
 
 class Retracted(NamedTuple):
-    """restored: whether the plan is the one from before the event."""
+    """`undone` is the event's change to the plan, if that could be taken back too."""
 
     state: State
     notes: list[Note]
-    restored: bool
+    undone: PlanChange | None
 
 
 def retract(
@@ -63,7 +63,7 @@ def retract(
         )
         for subject in rows
     ]
-    return Retracted(state, notes, change is not None)
+    return Retracted(state, notes, change)
 
 
 def _notes_by_subject(

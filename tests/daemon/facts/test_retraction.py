@@ -77,6 +77,14 @@ def test_an_event_can_be_taken_back_in_its_own_message(mistake):
     assert (shop.answer, shown(shop)) == (ACCEPTED, before)
 
 
+def test_news_beside_a_retraction_is_decided_as_ever():
+    shop = three_orders()
+    shop.send(8.25, cancel("b", id="x"))
+    decision = shop.send(8.3, retract("x"), down("C1", until=30))
+    assert decision["rule"] == "repair_too_late"
+    assert shop.times()["b", 1, "cut"][0] == "C2"
+
+
 def test_an_order_that_a_wrong_scan_closed_is_open_again_days_after_it_left_the_plan():
     shop = three_orders(progress="reported")
     shop.send(8.2, finished("c", "weld", id="scan"))
@@ -202,3 +210,11 @@ def test_a_real_start_that_a_wrong_scan_contradicts_counts_once_that_is_taken_ba
     assert shop.span("a", "cut") == (8, 9)
     shop.send(8.6, retract("scan"))
     assert (shop.span("a", "cut"), shop.span("c", "cut")) == ((8, 8.5), (8.5, 9.5))
+
+
+def test_a_decision_names_what_each_retraction_was_about_and_no_idle_event_as_news():
+    shop = three_orders()
+    shop.send(8.25, change("b", priority=2, id="x"))
+    why = shop.send(8.3, retract("x"), change("c", priority=3), up("W", id="y"))["why"]
+    assert why.startswith("Event x about b was taken back. c went from priority 1 to 3. ")
+    assert "An event about W changed nothing" in why
