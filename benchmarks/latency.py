@@ -12,8 +12,7 @@ import math
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import repeat
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -54,7 +53,7 @@ class Run(NamedTuple):
     peak_megabytes: float
 
 
-def shop_text(operations: int, time_limit: float) -> str:
+def shop_text(operations: int, time_limit: float, setup: int = 0) -> str:
     """An order takes about 20 hours. The threshold lies at two and a half times its S."""
     draw = Random(1)
     stages = {f"S{s}": [f"S{s}M{m}" for m in range(MACHINES)] for s in range(STAGES)}
@@ -65,7 +64,9 @@ def shop_text(operations: int, time_limit: float) -> str:
         lines += ["[[stages]]", f'name = "{stage}"', f"machines = {json.dumps(machines)}"]
     for product in range(PRODUCTS):
         lines += [f"[products.P{product}]", "batch_size = 10"]
-        lines += [f"times.{m} = {draw.randint(5, 7)}" for group in stages.values() for m in group]
+        for stage, machines in stages.items():
+            lines += [f"[[products.P{product}.route]]", f'stage = "{stage}"', f"setup = {setup}"]
+            lines += [f"times.{machine} = {draw.randint(5, 7)}" for machine in machines]
     return "\n".join(lines)
 
 
@@ -78,6 +79,16 @@ def insertion(name: str, draw: Random, due_hours: float, level: str | None = Non
     return {"type": "order.inserted", **order, "due_in": round(due_hours, 2), "level": level}
 
 
+def order_book(operations: int, draw: Random, stretch: float = 1) -> list[Event]:
+    hours = stretch * _cycle_hours(operations)
+    numbers = range(operations // OPERATIONS_PER_ORDER)
+    return [insertion(f"O{number}", draw, hours * draw.uniform(0.3, 1.2)) for number in numbers]
+
+
+def p95(values: Collection[float]) -> float:
+    return sorted(values)[math.ceil(0.95 * len(values)) - 1]
+
+
 class Bench:
     """Provokes one answer of each kind in turn, and keeps what each took."""
 
@@ -85,10 +96,10 @@ class Bench:
         self.samples: dict[str, list[Sample]] = defaultdict(list)
         self._plant, self._process = plant, psutil.Process(plant.daemon.process.pid)
         self._draw, self._cycle = Random(2), _cycle_hours(operations)
-        self._book = [f"O{number}" for number in range(operations // OPERATIONS_PER_ORDER)]
+        book = order_book(operations, self._draw)
+        self._book = [event["order"] for event in book]
         self._plan: Event = {}
-        due = (self._cycle * self._draw.uniform(0.3, 1.2) for _ in self._book)
-        self._answer("complete", list(map(insertion, self._book, repeat(self._draw), due)))
+        self._answer("complete", book)
 
     def round(self, turn: int) -> None:
         draw, cycle = self._draw, self._cycle
@@ -163,9 +174,9 @@ def rows(run: Run, time_limit: float) -> Iterator[list[object]]:
         if kind == "complete":
             target = round(time_limit * 1e3 + COMPLETE_MARGIN_MS)
         decision, plan, cpu, moved = (median(column) for column in zip(*samples, strict=True))
-        p95 = sorted(sample.decision for sample in samples)[math.ceil(0.95 * len(samples)) - 1]
-        verdict = ["", ""] if target is None else [target, yes_or_no(p95 <= target)]
-        figures = map(round, (moved, cpu, plan, decision, p95))
+        slow = p95([sample.decision for sample in samples])
+        verdict = ["", ""] if target is None else [target, yes_or_no(slow <= target)]
+        figures = map(round, (moved, cpu, plan, decision, slow))
         yield [run.operations, kind, len(samples), *figures, *verdict]
 
 

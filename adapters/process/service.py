@@ -1,6 +1,5 @@
 """The daemon as a process: signals, systemd, and the loop that supervises its threads."""
 
-import gc
 import sys
 import threading
 from contextlib import suppress
@@ -10,6 +9,7 @@ from queue import Empty
 import structlog
 
 from shopwolf.adapters.process import signals, systemd
+from shopwolf.adapters.process.garbage import spare_the_collector
 from shopwolf.adapters.process.reloading import Load
 from shopwolf.adapters.process.wiring import Daemon, wire
 from shopwolf.config.errors import InputError
@@ -21,8 +21,6 @@ WATCH_SECONDS = 0.2
 # Intake gives up the interpreter at every system call, and waits this long to get it back while
 # the engine computes in Python.
 SWITCH_SECONDS = 0.0002
-# A step makes objects by the hundred thousand and hardly any cycles.
-OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def serve(shop_file: ShopFile, folder: Path, load: Load) -> None:
@@ -31,19 +29,12 @@ def serve(shop_file: ShopFile, folder: Path, load: Load) -> None:
     signals.catch_while_starting()
     with wire(shop_file, folder, load=load) as daemon:
         signals.catch_while_running()
-        _spare_the_collector()
+        spare_the_collector()
         systemd.notify("READY=1")
         _supervise(daemon)
         systemd.notify("STOPPING=1")
         log.info("stopping")
     log.info("stopped")
-
-
-def _spare_the_collector() -> None:
-    """What is loaded by now stays for good, and walking through it would hold up a plan."""
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def _supervise(daemon: Daemon) -> None:

@@ -102,8 +102,8 @@ def _order(
         state=state.order_state(order.id, state.summary.time),
         priority=order.priority,
         short=order.short,
+        **reader.fields(order.id),
     )
-    document.update(reader.fields(order.id))
     if order.label is not None:
         document["label"] = order.label
     if order.customer is not None:

@@ -66,7 +66,7 @@ class Repair:
         if self.is_untouched and state.operations is self._unrepaired.operations:
             return None
         if (nearby := self._nearby) and state.operations is nearby.state.operations:
-            return placing.check(nearby.problem, nearby.operations, whole=False)
+            return placing.check(nearby.problem, nearby.operations, whole=nearby.whole)
         placed = tuple(o for o in self.problem.orders if state.orders[o.id].status == "placed")
         return placing.check(
             replace(self.problem, orders=placed), state.operations, passed=self.passed

@@ -1,41 +1,51 @@
 """Retiming only the next operations, so that a floor report costs the same in a plan of any size.
 
-That is enough if all that changes is over before anything outside the window begins.
+That is enough if all that changes is over before anything outside the window begins. If it is
+not, a large plan on a reporting floor moves back by a reserve more than it must. That gap takes up
+the next delays, each of which would otherwise move the whole plan again.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
+from statistics import fmean
 from typing import NamedTuple
 
+from shopwolf.config.times import MINUTE
 from shopwolf.daemon.state.differences import differences
-from shopwolf.daemon.state.problems import problem_of
+from shopwolf.daemon.state.problems import problem_of, with_plan
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import shift
-from shopwolf.solver.model import Operation, Problem
+from shopwolf.solver.availability import Clocks
+from shopwolf.solver.model import Key, Operation, Problem
 
 # The first window's operations, for each machine and at least. The second is larger.
 OPERATIONS_PER_MACHINE = 8
 LEAST_OPERATIONS = 120
 _GROWTH, _TRIES = 6, 2
+# From this many planned operations on. The reserve is this share of an operation's length.
+RESERVE_FROM = 1_000
+_RESERVE_SHARE, _LONGEST_RESERVE = 0.5, 30 * MINUTE
 _START = attrgetter("start")
 
 
 class Retimed(NamedTuple):
-    """The whole state, and for the checker the window's problem and its plan."""
+    """The whole state, and for the checker the problem that was retimed and its plan."""
 
     state: State
     problem: Problem
     operations: Sequence[Operation]
+    whole: bool = False
 
 
 def retimed_nearby(before: State, state: State, pull_forward: bool) -> Retimed | None:
-    """The repair or left shift of what the floor has changed, or None if it reaches too far.
+    """The repair or left shift of what the floor has changed, or None if it takes the whole plan.
 
     A left shift pulls the first half of the window. The gap behind that takes up later overruns.
     """
     size = max(LEAST_OPERATIONS, OPERATIONS_PER_MACHINE * len(state.shop.stage_of))
+    first = None
     for _ in range(_TRIES):
         if 3 * size > len(state.planned):
             break
@@ -43,18 +53,51 @@ def retimed_nearby(before: State, state: State, pull_forward: bool) -> Retimed |
         problem = _cut_down(state, inside)
         if any(pin.start is not None for pin in problem.pins.values()):
             return None
-        if pull_forward:
-            operations = shift.left_shift(problem, until=inside[size // 2].start)
-        else:
-            operations = shift.repair(problem)
+        middle = inside[size // 2].start
+        operations = _shifted(problem, middle if pull_forward else None)
         if len(operations) < len(problem.started) + size:
             return None
         moved = set(operations).difference(problem.started, inside)
         retimed = replace(state, operations=state.plan.edited(moved))
         if _is_contained(before, retimed, list(_first_outside(state, inside))):
             return Retimed(retimed, problem, operations)
+        first = first or (problem, moved, middle)
         size *= _GROWTH
-    return None
+    if first is None or not _keeps_a_reserve(state):
+        return None
+    whole = problem_of(state, ("placed",))
+    operations = _shifted(whole, first[2] if pull_forward else None, _with_reserve(state, *first))
+    return Retimed(with_plan(state, operations), whole, operations, whole=True)
+
+
+def _shifted(
+    problem: Problem, pull_until: int | None, not_before: Mapping[Key, int] | None = None
+) -> Sequence[Operation]:
+    if pull_until is None:
+        return shift.repair(problem, not_before)
+    return shift.left_shift(problem, pull_until, not_before)
+
+
+def _keeps_a_reserve(state: State) -> bool:
+    """Only where early finishes close a gap again."""
+    policy = state.shop.policy
+    pulls = policy.name == "guarded" and policy.progress == "reported"
+    return pulls and len(state.planned) >= RESERVE_FROM
+
+
+def _with_reserve(
+    state: State, window: Problem, moved: Iterable[Operation], middle: int
+) -> dict[Key, int]:
+    """Later starts for what was pushed on in the window's second half, unless it is frozen."""
+    length = fmean(op.end - op.start for op in window.planned)
+    reserve = min(round(_RESERVE_SHARE * length), _LONGEST_RESERVE)
+    clocks, planned = Clocks(window), state.plan.by_key
+    since = max(middle, state.time + state.shop.policy.freeze)
+    return {
+        op.key: clocks.of(op.machine).advance(op.start, reserve)
+        for op in moved
+        if since <= planned[op.key].start < op.start
+    }
 
 
 def _cut_down(state: State, inside: Sequence[Operation]) -> Problem:

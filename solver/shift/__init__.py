@@ -6,7 +6,7 @@ follows a missing one in its batch; `fallback` places those again. Each function
 plan, started operations included.
 """
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 
 from shopwolf.solver.availability import FOREVER
 from shopwolf.solver.model import Key, Operation, Problem
@@ -22,17 +22,19 @@ from shopwolf.solver.shift.sliding import ends_in_time, pull_forward, put_off
 __all__ = ["fallback", "held", "just_in_time", "left_shift", "pin_obstacle", "repair"]
 
 
-def repair(problem: Problem) -> tuple[Operation, ...]:
+def repair(problem: Problem, not_before: Mapping[Key, int] | None = None) -> tuple[Operation, ...]:
     """Push on what must be pushed on, by as little as will do. Only a pin makes work earlier."""
-    return retimed(problem, batches_of(problem)).floor.plan()
+    return retimed(problem, batches_of(problem), not_before).floor.plan()
 
 
-def left_shift(problem: Problem, until: int = FOREVER) -> tuple[Operation, ...]:
+def left_shift(
+    problem: Problem, until: int = FOREVER, not_before: Mapping[Key, int] | None = None
+) -> tuple[Operation, ...]:
     """All that is planned to start before `until` as early as it can go, unless frozen or reserved.
 
     Nothing gets later, unless the plan had become infeasible or is made just in time.
     """
-    planner = retimed(problem, batches_of(problem))
+    planner = retimed(problem, batches_of(problem), not_before)
     if problem.shop.policy.finish_ahead is None:
         _pull_forward(planner, until)
         return planner.floor.plan()

@@ -32,10 +32,14 @@ def reservations(problem: Problem, batches: Mapping[BatchId, OpenBatch]) -> set[
     return reserved
 
 
-def retimed(problem: Problem, batches: Mapping[BatchId, OpenBatch]) -> Planner:
+def retimed(
+    problem: Problem,
+    batches: Mapping[BatchId, OpenBatch],
+    not_before: Mapping[Key, int] | None = None,
+) -> Planner:
     """The plan followed. Pins that this would push are placed first, and the rest round them."""
     starts = pinned_starts(problem, batches)
-    best = Planner(Floor(problem), batches)
+    best = Planner(Floor(problem), batches, not_before)
     if not starts:
         best.follow_plan()
         return best

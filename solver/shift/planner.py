@@ -5,9 +5,9 @@ from copy import copy
 from typing import Self
 
 from shopwolf.config.routes import Step
-from shopwolf.solver.model import Operation, Problem
+from shopwolf.solver.model import Key, Operation, Problem
 from shopwolf.solver.remaining import OpenBatch, open_batches
-from shopwolf.solver.shift.fitting import Job, first_place
+from shopwolf.solver.shift.fitting import Job, earliest, first_place
 from shopwolf.solver.shift.floor import BY_START, BatchId, Floor, Place, Slot
 
 
@@ -18,8 +18,13 @@ def batches_of(problem: Problem) -> dict[BatchId, OpenBatch]:
 class Planner:
     """`reached` says, of each batch that has operations here, how many, and when it arrives."""
 
-    def __init__(self, floor: Floor, batches: Mapping[BatchId, OpenBatch]) -> None:
-        self.floor, self.batches = floor, batches
+    def __init__(
+        self,
+        floor: Floor,
+        batches: Mapping[BatchId, OpenBatch],
+        not_before: Mapping[Key, int] | None = None,
+    ) -> None:
+        self.floor, self.batches, self._not_before = floor, batches, not_before
         self.reached: dict[BatchId, tuple[int, int]] = {}
         # Where each machine's next operation goes. Only reserved work stands there or behind.
         self._fronts = dict.fromkeys(floor.queues, 1)
@@ -88,12 +93,18 @@ class Planner:
             if (work := batch.usable[op.step].get(machine)) is None:
                 continue
             queue, done = floor.queues[machine], done + 1
-            in_time = arrival <= op.start and op.quantity == batch.pieces
-            if in_time and fronts[machine] == len(queue) and self._keep(op, step, work, queue):
-                reached[name] = done, _onward(op, step, steps, done)
-                fronts[machine] += 1
+            ready = arrival if arrival > op.start else op.start
+            if self._not_before:
+                ready = max(ready, self._not_before.get(op.key, 0))
+            if fronts[machine] < len(queue):
+                self.append(self.find(name, machine, ready, op))
             else:
-                self.append(self.find(name, machine, op.start, op))
+                in_time = ready == op.start and op.quantity == batch.pieces
+                if not (in_time and self._keep(op, step, work, queue)):
+                    queue.append(earliest(floor, Job(batch, step, machine, op), queue[-1], ready))
+                    floor.book(queue[-1])
+                reached[name] = done, _onward(queue[-1].op, step, steps, done)
+                fronts[machine] += 1
             if out_of_turn and (follower := out_of_turn.pop((name, done), None)):
                 coming.append(follower)
 

@@ -59,3 +59,20 @@ def test_an_early_finish_pulls_only_near_work_and_the_gap_takes_the_next_overrun
     shop.send(0.75, started(1, "cut"))
     assert shop.send(1.9, finished(1, "cut"))["changes"]["operations_moved"] == 3
     assert shop.span("5", "cut") == (5, 6)
+
+
+@pytest.mark.parametrize(
+    ("progress", "last", "moved"), [("reported", 39.6, 4), ("clock", 39.1, 38)]
+)
+def test_a_delay_moves_far_work_by_a_reserve_that_takes_the_next_one(
+    windows, monkeypatch, progress, last, moved
+):
+    monkeypatch.setattr(window, "RESERVE_FROM", 30)
+    policy = {"progress": progress, "grace": "1h"}
+    shop = Driver(make_shop({"cut": ["C"]}, {"A": {"C": 1}}, policy=policy), by_due_date)
+    shop.send(0, *(insert(k, "A", due=when(100 + k)) for k in range(40)), started(0, "cut"))
+    shop.send(1.1, finished(0, "cut"), started(1, "cut"))
+    assert (shop.span("2", "cut")[0], shop.span("39", "cut")[0]) == (2.1, last)
+    decision = shop.send(2.3, finished(1, "cut"))
+    assert decision["changes"]["operations_moved"] == moved
+    assert shop.span("2", "cut")[0] == 2.3
