@@ -4,7 +4,8 @@ A part that is a list or a mapping becomes pieces: `{"keep": [start, stop]}` of 
 and arrays of new rows. A mapping's rows are its items, so their order is kept too.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from operator import itemgetter
 from typing import Any
 
 from shopwolf.adapters.journal.encoding import encode
@@ -21,9 +22,9 @@ def difference(old: Dump, new: Dump) -> Dump:
         if part is was:
             continue
         if isinstance(part, Mapping) and isinstance(was, Mapping):
-            delta[name] = {"items": _pieces(list(was.items()), list(part.items()))}
+            delta[name] = {"items": _pieces(list(was.items()), list(part.items()), itemgetter(0))}
         elif isinstance(part, list | tuple) and isinstance(was, list | tuple):
-            delta[name] = {"rows": _pieces(list(was), list(part))}
+            delta[name] = {"rows": _pieces(list(was), list(part), _content)}
         else:
             delta[name] = {"value": part}
     return delta
@@ -42,20 +43,21 @@ def patched(old: Dump, delta: Dump) -> Dump:
     return new
 
 
-def _pieces(old: list[Any], new: list[Any]) -> list[Piece]:
+def _pieces(old: list[Any], new: list[Any], key: Callable[[Any], Hashable]) -> list[Piece]:
     pieces: list[Piece] = []
     fresh: list[Any] = []
     places: dict[Hashable, int] | None = None
     place = position = 0
     while position < len(new):
-        if length := _common_length(old, place, new, position):
+        if place < len(old) and old[place] == new[position]:
+            length = _common_length(old, place, new, position)
             pieces += [fresh, {"keep": [place, place + length]}]
             place, position, fresh = place + length, position + length, []
             continue
         if places is None:
-            places = {_key(old[index]): index for index in range(place, len(old))}
-        found = places.get(_key(new[position]))
-        if found is not None and _common_length(old, found, new, position):
+            places = {key(old[index]): index for index in range(place, len(old))}
+        found = places.get(key(new[position]))
+        if found is not None and old[found] == new[position]:
             place = found
         else:
             fresh.append(new[position])
@@ -75,7 +77,7 @@ def _common_length(old: list[Any], place: int, new: list[Any], position: int) ->
     return length
 
 
-def _key(row: Any) -> Hashable:
+def _content(row: Any) -> Hashable:
     try:
         return hash(row)
     except TypeError:

@@ -207,7 +207,9 @@ class State:
             return status
         if self.is_over(order, now):
             return "finished"
-        started = any(self.has_started(operation, now) for operation in self.by_order[order])
+        latest = max(now, self.time)
+        past = (op for op in self.by_order[order] if op.start <= latest)
+        started = any(self.has_started(op, now) for op in past)
         return "running" if started else "planned"
 
     def is_over(self, order: str, now: int) -> bool:
