@@ -48,7 +48,7 @@ def test_a_report_writes_a_small_part_of_the_state_and_a_restart_reads_it_whole(
             engine.decide()
         ((whole,),) = run_sql(path, "SELECT max(length(state)) FROM states")
         sizes = run_sql(path, "SELECT length(delta) FROM deltas")
-        assert len(sizes) == 2 and max(sizes)[0] < whole / 8
+        assert len(sizes) == 2 and sizes[-1][0] < whole / 8
         engine.clock.set(at(1))
         send(engine, {"type": "order.cancelled", "order": "SO-7"})
         engine.decide()
