@@ -19,8 +19,9 @@ from shopwolf.adapters.journal.ledger import TrialLedger
 from shopwolf.adapters.journal.records import Entry, StepRecord
 from shopwolf.daemon import drafts
 from shopwolf.daemon.admission import intake
+from shopwolf.daemon.decide import Decided, as_draft, at
 from shopwolf.daemon.messages.documents import OrderChange, Quote, Receipt
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event, PlanRequested, Rejection
 from shopwolf.daemon.quote import quote_drafts
 from shopwolf.daemon.state.state import State
 
@@ -78,7 +79,13 @@ class Drafting:
         _refuse_if_all_rejected([answer.receipt for answer in answers])
         time = decider.delay.effective_time(state, state.shop.solver.time_limit)
         search = LiveSearch(decider.complete, decider.closing, niceness=NICENESS)
-        step = drafts.draft(state, trial.events if items else [], time, search, trial.past)
+        events = (
+            trial.events if items else [*trial.events, PlanRequested.model_construct(time=time)]
+        )
+        if events:
+            step = drafts.draft(state, events, time, search, trial.past)
+        else:  # All are duplicates, so the plan stays.
+            step = as_draft(state, Decided(at(state, time)))
         second = {id(event): receipt for event, receipt in second_receipts(step)}
         answers = [Answer(item, second.get(id(item), receipt)) for item, receipt in answers]
         receipts = [answer.receipt for answer in answers]

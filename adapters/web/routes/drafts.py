@@ -73,7 +73,7 @@ class DraftRoutes:
             raise HTTPException(413 if len(body) > MESSAGE_BYTES else 422, str(error)) from error
 
     def _make(self, body: bytes) -> Response:
-        if not body.strip():
+        if len(body) <= MESSAGE_BYTES and not body.strip():
             raise HTTPException(400, "the body is empty; send events, or [] for a fresh plan")
         engine = self._engine
         try:

@@ -48,7 +48,7 @@ class EventRoutes:
 
     def recent(self, request: Request) -> Response:
         limit = request.query_params.get("limit", str(LISTED_EVENTS))
-        if not (limit.isdecimal() and 0 < int(limit[:9]) <= MOST_LISTED_EVENTS):
+        if not (limit.isdecimal() and len(limit) < 9 and 0 < int(limit) <= MOST_LISTED_EVENTS):
             raise HTTPException(422, f"limit: must be a number from 1 to {MOST_LISTED_EVENTS}")
         order, reports = request.query_params.get("order"), flag(request, "reports", default=True)
         return json_response(self._engine.history.events(int(limit), order=order, reports=reports))

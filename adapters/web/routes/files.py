@@ -23,7 +23,6 @@ from shopwolf.config.limits import NAME_LENGTH, UPLOAD_BYTES
 Reload = Callable[[], None]
 
 _MOST_UPLOADS = 4
-_TOO_LARGE = f"the file has more than {UPLOAD_BYTES} bytes, which is the limit"
 
 
 class FileRoutes:
@@ -43,8 +42,8 @@ class FileRoutes:
     async def upload(self, request: Request) -> Response:
         self._access.check_writer(request.headers)
         content = await read_body(request, UPLOAD_BYTES, expected="a table of orders")
-        if len(content) > UPLOAD_BYTES:
-            raise HTTPException(413, _TOO_LARGE)
+        if request.headers.get("content-type", "").lower().startswith("multipart/"):
+            raise HTTPException(415, "send the file itself as the body, and not in a form")
         return await self._uploads.run(partial(self._compare, content, request))
 
     async def reload(self, request: Request) -> Response:
@@ -57,7 +56,10 @@ class FileRoutes:
 
     def _compare(self, content: bytes, request: Request) -> Response:
         from shopwolf.adapters.files.orders.sync import sync_table
+        from shopwolf.adapters.files.tables.upload_size import excess
 
+        if too_large := excess(content):
+            raise HTTPException(413, too_large)
         engine, query = self._engine, request.query_params
         columns = [given.partition("=") for given in query.getlist("column")]
         if not all(all(parts) for parts in columns):

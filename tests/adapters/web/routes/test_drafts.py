@@ -137,3 +137,17 @@ def test_under_approval_the_daemon_proposes_and_the_planner_commits(tmp_path):
         assert client.post(f"/api/drafts/{proposal['id']}/commit").status_code == 200
         assert finishes(site.plan) == finishes(shown)
         assert_repeats(site.engine, tmp_path)
+
+
+def test_a_draft_of_duplicates_keeps_the_plan(site, client):
+    site.play(*BOOK)
+    before = site.plan
+    draft = client.post("/api/drafts", json=BOOK[:1]).json()
+    assert (draft["why"], draft["changes"]) == (None, [])
+    assert draft["plan"]["operations"] == before["operations"]
+    assert client.post(f"/api/drafts/{draft['id']}/commit").json()["changes"] == []
+
+
+def test_a_fresh_plan_includes_the_events_that_wait_for_their_decision(site, client):
+    send(site.engine, *BOOK)
+    assert len(client.post("/api/drafts", json=[]).json()["plan"]["orders"]) == len(BOOK)

@@ -38,7 +38,8 @@ def test_an_event_without_an_id_gets_one_that_undoes_it(site, client):
     assert listed[-1]["receipt"] == first and listed[-1]["event"]["id"] == first["id"]
     assert client.get("/api/events?limit=1").json() == listed[:1]
     assert client.get("/api/events?order=SO-2&reports=false").json() == [listed[2]]
-    assert client.get("/api/events?limit=0").status_code == 422
+    for limit in ("0", "0" * 8 + "1" * 30):
+        assert client.get(f"/api/events?limit={limit}").status_code == 422
     site.clock.set(at(7 * 24 + 1))
     assert client.get("/api/events").json() == []
 
