@@ -190,7 +190,7 @@ def order_changes(before: State, after: State) -> list[OrderChange]:
             was = before.finish(name), before.order_state(name, before.summary.time)
         latest = after if name in after.orders else before
         finish, state = latest.finish(name), latest.order_state(name, after.summary.time)
-        if latest is before and not before.is_over(name, after.summary.time):
+        if name not in after.orders and not before.is_over(name, after.summary.time):
             finish, state = None, "cancelled"
         if (finish, state) != was:
             found.append(
