@@ -46,7 +46,7 @@ def facts(state):
     """All that events have established, without what planning made of it."""
     reported = {
         key: (
-            mark,
+            mark._replace(interrupted=False),
             op.quantity,
             op.start if mark.start_reported else None,
             op.end if mark.end_reported else None,

@@ -23,10 +23,15 @@ class Hours(NamedTuple):
 
 
 def machines_of(event: MachineEvent, shop: Shop) -> list[str]:
-    if event.machine is not None:
+    """Those whose hours the event can change."""
+    if not isinstance(event, MachineOpened):
         return [event.machine]
-    stage = event.stage if isinstance(event, MachineOpened) else None
-    return [machine for machine, own in shop.stage_of.items() if stage in (None, own.name)]
+    return [
+        machine
+        for machine, stage in shop.stage_of.items()
+        if event.machine in (None, machine) and event.stage in (None, stage.name)
+        if _has_closed_hours(shop, machine, event)
+    ]
 
 
 def begins(event: MachineDown, now: int) -> int:
@@ -38,10 +43,7 @@ def begins(event: MachineDown, now: int) -> int:
 
 
 def change(copy: WorkingCopy, event: MachineEvent) -> None:
-    machines = machines_of(event, copy.shop)
-    if isinstance(event, MachineOpened):
-        machines = [machine for machine in machines if _has_closed_hours(copy, machine, event)]
-    old = {machine: hours_of(copy, machine) for machine in machines}
+    old = {machine: hours_of(copy, machine) for machine in machines_of(event, copy.shop)}
     new = {machine: after(hours, event, copy.now) for machine, hours in old.items()}
     if new == old:
         copy.findings.ignore(event, _why_idle(event, old))
@@ -51,12 +53,11 @@ def change(copy: WorkingCopy, event: MachineEvent) -> None:
         set_hours(copy, machine, hours)
 
 
-def _has_closed_hours(copy: WorkingCopy, machine: str, event: MachineOpened) -> bool:
+def _has_closed_hours(shop: Shop, machine: str, event: MachineOpened) -> bool:
     """Whether overtime can add anything: the machine, or else a crew, is off at some time."""
-    shop, span = copy.shop, event.until - event.since
     names = shop.calendar_names(machine, tuple(shop.resources))
     clock = WorkingTime(None, shop.zone, event.since, also=[shop.calendars[n] for n in names])
-    return clock.between(event.since, event.until) < span
+    return clock.between(event.since, event.until) < event.until - event.since
 
 
 def _why_idle(event: MachineEvent, hours: dict[str, Hours]) -> str:

@@ -155,6 +155,13 @@ def work_left(copy: WorkingCopy, operation: Operation, mark: Mark, worked: int) 
     return fixed + ceil(round(rest * _piece_seconds(copy, operation), 6))
 
 
+def timed_from(copy: WorkingCopy, operation: Operation, mark: Mark, time: int) -> Operation:
+    """The operation with the end that follows if it stands at `mark` at that time."""
+    clock = copy.clock(operation, operation.start)
+    left = work_left(copy, operation, mark, clock.between(operation.start, time))
+    return operation._replace(end=clock.advance(time, left))
+
+
 def work_done(copy: WorkingCopy, operation: Operation, mark: Mark) -> int:
     """Seconds that the counted pieces should have taken."""
     return round(((mark.good or 0) + mark.scrap) * _piece_seconds(copy, operation))

@@ -126,9 +126,7 @@ def _progress(
 
 
 def _time_the_rest(copy: WorkingCopy, report: Report, operation: Operation, mark: Mark) -> None:
-    clock, time = copy.clock(operation, operation.start), min(report.time, copy.now)
-    left = pieces.work_left(copy, operation, mark, clock.between(operation.start, time))
-    operation = operation._replace(end=clock.advance(time, left))
+    operation = pieces.timed_from(copy, operation, mark, min(report.time, copy.now))
     copy.put(operation, mark._replace(done=not pieces.still_open(operation, mark)))
     _conclude(copy, report, operation)
 

@@ -7,6 +7,7 @@ from shopwolf.daemon.facts.findings import Findings
 from shopwolf.daemon.facts.floor.progress import reconcile
 from shopwolf.daemon.facts.orders import blocking, pins
 from shopwolf.daemon.facts.undo.history import PlanChange
+from shopwolf.daemon.facts.undo.reopening import reopen_forerunners
 from shopwolf.daemon.facts.working_copy import WorkingCopy, retimed
 from shopwolf.daemon.state.state import State, in_order
 from shopwolf.solver.model import Operation
@@ -23,6 +24,8 @@ def restored(
     """`before` is the state before the refolding of `orders`, and `change` what the event did."""
     names = {name for name in orders if name in state.orders}
     copy = WorkingCopy(state, findings)
+    reopen_forerunners(copy, before, orders)
+    names |= {key[0] for key in copy.reported}
     _put_back(copy, PlanChange(0, returning, (), latest=False))
     if change is not None:
         names |= _put_back(copy, change)

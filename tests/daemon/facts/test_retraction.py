@@ -108,6 +108,18 @@ def test_work_that_a_wrong_start_had_ended_runs_again():
     assert (shop.span("a", "cut"), shop.order("c")["state"]) == ((8, 9), "planned")
 
 
+@pytest.mark.parametrize("target", ["start", "insertion"])
+def test_a_job_runs_again_when_all_that_had_ended_it_is_taken_back(target):
+    """The wrong start was there first, so the real one was over as soon as it was reported."""
+    shop = workshop(progress="reported")
+    shop.send(8, insert("a", "P", 10), insert("x", "P", 10, id="insertion"))
+    shop.send(8.25, started("x", "cut", machine="C1", id="start"))
+    shop.send(8.5, started("a", "cut", machine="C1", time=when(8)))
+    assert shop.span("a", "cut") == (8, 8.25)
+    shop.send(8.6, retract(target))
+    assert (shop.span("a", "cut"), shop.span("a", "weld")) == ((8, 9), (9, 10))
+
+
 def test_a_second_report_that_differs_says_how_to_make_it_count():
     shop = three_orders(progress="reported")
     shop.send(8.2, finished("a", "cut", id=1))
