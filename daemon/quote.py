@@ -20,7 +20,10 @@ from shopwolf.daemon.state.state import State
 from shopwolf.solver import modes
 from shopwolf.solver.model import Budget
 
-EARLIEST_EFFORT = 2_000
+# With less, a full plant is left unsettled, and an order seems to cost several times what it does.
+EFFORT, EFFORT_PER_OPERATION = 40_000, 100
+# How many times the order outweighs any other. The less, the more the search heeds the rest.
+_BEFORE_ALL, _JUST_IN_TIME = 1_000, 10
 
 Answer = Literal["without_moving", "earliest", "on_time"]
 
@@ -98,7 +101,9 @@ def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, 
         return dict.fromkeys(answers, as_revision(situation.repair.state, "none"))
     calm = actions.in_its_cycle(
         situation,
-        lambda start: placing.place(_favouring(start, name, start.time), [name], base.operations),
+        lambda start: placing.place(
+            _favouring(start, name, start.time, _BEFORE_ALL), [name], base.operations
+        ),
     )
     plans: dict[Answer, State] = {"without_moving": as_revision(calm, "partial")}
     if not earliest:
@@ -111,16 +116,16 @@ def _plans(before: State, event: OrderInserted, earliest: bool) -> dict[Answer, 
         and plans["without_moving"].lateness(name)
         and not plans["earliest"].lateness(name)
     ):
-        timely = as_revision(_searched(_favouring(calm, name, due)), "complete")
+        timely = as_revision(_searched(_favouring(calm, name, due, _JUST_IN_TIME)), "complete")
         fitting = [one for one in (timely, plans["earliest"]) if not one.lateness(name)]
         plans["on_time"] = min(fitting, key=lambda one: one.summary.objectives.tardiness)
     return plans
 
 
-def _favouring(state: State, name: str, due: int) -> State:
+def _favouring(state: State, name: str, due: int, times: int) -> State:
     """Outweighing every other order, it ends as near to `due` as a search can make it."""
-    heaviest = max(order.priority for order in state.orders.values())
-    weight = min(1_000 * heaviest, limits.PRIORITY)
+    heaviest = max((one.priority for one in state.orders.values() if one.id != name), default=1)
+    weight = min(times * heaviest, limits.PRIORITY)
     order = state.orders[name]._replace(due=due, priority=weight)
     solver = state.shop.solver.model_copy(update={"goal": "on-time"})
     shop = state.shop.model_copy(update={"solver": solver})
@@ -129,7 +134,8 @@ def _favouring(state: State, name: str, due: int) -> State:
 
 def _searched(state: State) -> State:
     problem = placing.to_search(state)
-    solution = modes.complete(problem, Budget(effort=EARLIEST_EFFORT), placing.seed_of(state))
+    budget = Budget(effort=min(EFFORT, EFFORT_PER_OPERATION * len(problem.planned)))
+    solution = modes.complete(problem, budget, placing.seed_of(state))
     return placing.adopt(state, problem, solution.operations)
 
 
