@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from shopwolf.adapters.cli.options import read_seconds, warm_up
+from shopwolf.adapters.cli.options import Sample, read_seconds, warm_up
 from shopwolf.config.errors import InputError
 
 FASTEST = 1_000_000
@@ -21,9 +21,13 @@ Http = Annotated[
 
 
 def command(
-    speed: Speed = None, duration: Duration = None, stay: Stay = False, http: Http = None
+    speed: Speed = None,
+    duration: Duration = None,
+    stay: Stay = False,
+    http: Http = None,
+    sample: Sample = None,
 ) -> None:
-    """Run the real daemon and an embedded broker on a synthetic gear shop, with a fast clock."""
+    """Run the real daemon and an embedded broker on a synthetic shop, with a fast clock."""
     if speed is not None and not 0 < speed <= FASTEST:
         raise InputError(f"--speed: {speed:g} is not above 0 and up to {FASTEST}")
     seconds = None if duration is None else read_seconds("--duration", duration)
@@ -32,8 +36,9 @@ def command(
     from shopwolf.adapters.demo import session
     from shopwolf.adapters.process.wiring import DaemonError
 
-    warm_up(session.shop_file().shop)
+    story = session.STORIES[sample or "gears"]
+    warm_up(session.shop_file(story).shop)
     try:
-        session.run(speed, seconds, stay, http)
+        session.run(story, speed, seconds, stay, http)
     except DaemonError as error:
         raise SystemExit(f"error: {error}") from error

@@ -1,1 +1,1 @@
-"""The demo: the real daemon, the sample shop, and a week that shows every kind of decision."""
+"""The demo: the real daemon, a sample shop, and a week that shows every kind of decision."""

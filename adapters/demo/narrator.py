@@ -12,9 +12,9 @@ from typing import get_args
 from rich.console import Console
 from rich.text import Text
 
+from shopwolf.adapters.demo.story import Story
 from shopwolf.adapters.engine.observer import Observer
 from shopwolf.adapters.plans.timeline import closed_hours, instant, plan_span
-from shopwolf.config.shop import ShopFile
 from shopwolf.daemon.decide import Decided
 from shopwolf.daemon.messages.documents import Decision, Mode, PlanDocument, Receipt
 from shopwolf.daemon.state.state import State
@@ -42,10 +42,10 @@ def program() -> str:
 class Narrator(Observer):
     """Listens on the engine's threads, and speaks only on the caller's."""
 
-    def __init__(self, shop_file: ShopFile) -> None:
+    def __init__(self, story: Story) -> None:
         self.answered: set[str | int | None] = set()
         self.heard_until = 0
-        self._shop_file = shop_file
+        self._story, self._shop_file = story, story.shop_file()
         self._console = Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
         self._untold: SimpleQueue[Decided] = SimpleQueue()
         self._modes: Counter[Mode] = Counter()
@@ -65,8 +65,8 @@ class Narrator(Observer):
     def introduce(self, web_url: str, broker_url: str) -> None:
         shop = self._shop_file
         self.say(
-            f"A synthetic gear shop: {len(shop.products)} products, {len(shop.stages)} stages and "
-            f"{len(shop.stage_of)} machines, in two shifts, on a fast clock.\n"
+            f"A synthetic {self._story.title}: {len(shop.products)} products, "
+            f"{len(shop.stages)} stages and {len(shop.stage_of)} machines, on a fast clock.\n"
             "S is the disturbed work, weighted by urgency, over the time left in the cycle.\n"
             "Up to 100 % the plan stays; above that it is shifted, filled in or made anew.\n\n"
             f"Board    {web_url}\nMetrics  {web_url}/metrics\nBroker   {broker_url}\n"
@@ -77,7 +77,7 @@ class Narrator(Observer):
         self.say(
             "Send an order of your own from the board, or from another terminal:\n"
             f"  {program()} send --broker {broker_url} --prefix {self._shop_file.prefix} "
-            "order.inserted order=MY-1 product=M001 quantity=80 due_in=32h"
+            f"order.inserted order=MY-1 {self._story.your_order}"
         )
 
     def tell(self, time: int, news: str) -> None:

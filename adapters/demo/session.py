@@ -9,7 +9,8 @@ from time import monotonic
 
 from shopwolf.adapters.demo.clock import SceneClock
 from shopwolf.adapters.demo.narrator import Narrator, program
-from shopwolf.adapters.demo.story import SCENES
+from shopwolf.adapters.demo.plant_story import PLANT
+from shopwolf.adapters.demo.story import GEARS, Story
 from shopwolf.adapters.demo.tour import Tour, TourEndedError
 from shopwolf.adapters.monitoring import logs
 from shopwolf.adapters.process.wiring import Daemon, wire
@@ -20,28 +21,31 @@ from shopwolf.config.times import MINUTE
 
 _READING_SECONDS = 2.5  # real time from one scene to the next
 _STAY_SPEED = 10 * MINUTE
-_EFFORT = 10_000
+
+STORIES = {"gears": GEARS, "sheet-metal": PLANT}
 
 
-def shop_file(http: str | None = None) -> ShopFile:
+def shop_file(story: Story, http: str | None = None) -> ShopFile:
     """The sample alone: no variable of the environment may point the demo at a real broker."""
     settings = {
-        "solver": SolverSettings.model_validate({"effort": _EFFORT, "time_limit": "0.1s"}),
+        "solver": SolverSettings.model_validate({"effort": story.effort, "time_limit": "0.1s"}),
         "mqtt": MqttSettings(url="embedded"),
         "http": HttpSettings() if http is None else HttpSettings(address=http),
     }
-    return sample.shop_file().model_copy(update=settings)
+    return story.shop_file().model_copy(update=settings)
 
 
-def run(speed: float | None, duration: float | None, stay: bool, http: str | None) -> None:
+def run(
+    story: Story, speed: float | None, duration: float | None, stay: bool, http: str | None
+) -> None:
     """Without a `speed`, scenes come at an even pace, and one at which they fit the `duration`."""
     logs.configure("warning")
-    pause = min(_READING_SECONDS, (duration or inf) / (3 * len(SCENES)))
-    clock, narrator = SceneClock(sample.START), Narrator(shop_file())
+    pause = min(_READING_SECONDS, (duration or inf) / (3 * len(story.scenes)))
+    clock, narrator = SceneClock(sample.START), Narrator(story)
     with ExitStack() as stack:
-        daemon = _start(stack, http, clock, narrator)
+        daemon = _start(stack, story, http, clock, narrator)
         ending = _Ending(duration or inf)
-        tour = Tour(daemon, clock, narrator, ending.has_come)
+        tour = Tour(story, daemon, clock, narrator, ending.has_come)
         narrator.introduce(daemon.web_url, daemon.broker_url)
         with suppress(TourEndedError):
             tour.play(lambda shop_seconds: speed or shop_seconds / pause)
@@ -56,15 +60,17 @@ def run(speed: float | None, duration: float | None, stay: bool, http: str | Non
     narrator.say(f"`{program()} init` writes a shop file to start from.")
 
 
-def _start(stack: ExitStack, http: str | None, clock: SceneClock, narrator: Narrator) -> Daemon:
+def _start(
+    stack: ExitStack, story: Story, http: str | None, clock: SceneClock, narrator: Narrator
+) -> Daemon:
     """A port that the user named must be had. In place of the default one, any will do."""
     folder = Path(stack.enter_context(TemporaryDirectory(prefix="shopwolf-demo-")))
     try:
-        return stack.enter_context(wire(shop_file(http), folder, clock, [narrator]))
+        return stack.enter_context(wire(shop_file(story, http), folder, clock, [narrator]))
     except OSError:
         if http is not None:
             raise
-    return _start(stack, "127.0.0.1:0", clock, narrator)
+    return _start(stack, story, "127.0.0.1:0", clock, narrator)
 
 
 class _Ending:

@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from shopwolf.config import sample
+from shopwolf.config.shop import ShopFile
 from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import Search, decide
 from shopwolf.daemon.facts.disturbance import open_work
@@ -30,12 +31,23 @@ class Draft(NamedTuple):
 
 
 class Scene(NamedTuple):
-    """`hour` counts from the demo's start."""
+    """`hour` counts from the demo's start. Without a `mode` to show, the first draft is sent."""
 
     hour: int
     drafts: Callable[[State], Iterator[Draft]]
-    mode: Mode
-    rule: Rule
+    mode: Mode | None = None
+    rule: Rule | None = None
+
+
+class Story(NamedTuple):
+    """`your_order` has the fields of an order that the viewer could send."""
+
+    shop_file: Callable[[], ShopFile]
+    title: str
+    your_order: str
+    effort: int
+    scenes: tuple[Scene, ...]
+    ends_with_the_cycle: bool
 
 
 def _order_book(state: State) -> Iterator[Draft]:
@@ -79,7 +91,7 @@ def _expediting(state: State) -> Iterator[Draft]:
     yield Draft("The planner asks for a new plan.", [{"type": "plan.requested"}])
 
 
-def _breakdown(state: State) -> Iterator[Draft]:
+def breakdown(state: State) -> Iterator[Draft]:
     running = {op.machine for op in state.operations if op.start < state.time < op.end}
     busiest = Counter(op.machine for op in state.operations if op.end > state.time).most_common()
     for hours, machine in product((3, 1), [name for name, _ in busiest if name in running]):
@@ -93,8 +105,16 @@ SCENES = (
     Scene(8, _cancellation, "left_shift", "above_threshold"),
     Scene(13, _large_order, "partial", "above_threshold"),
     Scene(25, _expediting, "complete", "above_threshold"),
-    Scene(32, _breakdown, "repair", "floor_departure"),
+    Scene(32, breakdown, "repair", "floor_departure"),
     Scene(38, _small_order("SO-13"), "none", "below_threshold"),
+)
+GEARS = Story(
+    shop_file=sample.shop_file,
+    title="gear shop",
+    your_order="product=M001 quantity=80 due_in=32h",
+    effort=10_000,
+    scenes=SCENES,
+    ends_with_the_cycle=True,
 )
 
 
@@ -102,7 +122,7 @@ def choose(scene: Scene, state: State, search: Search) -> Draft | None:
     """The first draft that makes the scene's point, or else the one that comes nearest."""
     tried = []
     for draft in scene.drafts(state):
-        if not any(flaws := _flaws(scene, draft, state, search)):
+        if scene.mode is None or not any(flaws := _flaws(scene, draft, state, search)):
             return draft
         tried.append((flaws, draft))
     return min(tried, key=itemgetter(0))[1] if tried else None

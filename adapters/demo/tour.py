@@ -8,7 +8,7 @@ from time import sleep
 
 from shopwolf.adapters.demo.clock import SceneClock
 from shopwolf.adapters.demo.narrator import SCRIPTED, Narrator
-from shopwolf.adapters.demo.story import SCENES, Draft, choose
+from shopwolf.adapters.demo.story import Draft, Story, choose
 from shopwolf.adapters.mqtt.client import Session
 from shopwolf.adapters.mqtt.connection import connect
 from shopwolf.adapters.mqtt.location import embedded_endpoint
@@ -29,6 +29,7 @@ class TourEndedError(Exception):
 
 @dataclass
 class Tour:
+    story: Story
     daemon: Daemon
     clock: SceneClock
     narrator: Narrator
@@ -38,11 +39,12 @@ class Tour:
         """Every scene, then the cycle's end. `speed` is told the shop seconds to the next one."""
         engine, numbers = self.daemon.engine, count(1)
         self._wait(lambda: self.daemon.ready)
-        for scene in SCENES:
+        for scene in self.story.scenes:
             self._run_to(START + scene.hour * HOUR, speed)
             if draft := choose(scene, at(engine.snapshot().state, engine.now()), _search):
                 self._send(draft, [f"{SCRIPTED}{next(numbers)}" for _ in draft.events])
-        if (wake := next_wake(engine.snapshot().state)) is not None:
+        wake = next_wake(engine.snapshot().state)
+        if wake is not None and self.story.ends_with_the_cycle:
             self._run_to(wake, speed)
             self._wait(lambda: self.narrator.heard_until >= wake or self._wakes_after(wake))
 

@@ -4,9 +4,11 @@ import os
 import re
 import shlex
 import subprocess
+from contextlib import contextmanager, suppress
 
 from tests.deploy.files import ROOT, SCRIPTS
-from tests.support.daemon import START_TIMEOUT
+from tests.support.broker import TIMEOUT, wait_until
+from tests.support.daemon import START_TIMEOUT, http_get
 
 PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/**/*.md")])
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -56,4 +58,24 @@ def run(script, folder, program=("bash", "-euc"), **variables):
         timeout=START_TIMEOUT,
     )
     assert done.returncode == 0, f"{script}\n{done.stdout}\n{done.stderr}"
-    return done.stdout
+    return done.stdout + done.stderr
+
+
+@contextmanager
+def another_terminal(script, folder, variables):
+    command = ["bash", "-euc", f"exec {script}"]
+    with subprocess.Popen(command, cwd=folder, env=environment() | variables) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            process.wait(TIMEOUT)
+
+
+def wait_for(process, url, text=""):
+    def answers():
+        assert process.poll() is None
+        with suppress(OSError):
+            return text in http_get(url)
+
+    wait_until(answers, f"{text!r} at {url}", START_TIMEOUT)

@@ -19,6 +19,7 @@ from tests.docs.pages import FENCE, PAGES, blocks, commands, name_of, run
 
 OFFLINE = {"init", "check", "solve", "replay", "generate", "compare", "--help", "--version"}
 TOOLS = {"cat", "cp", "diff", "echo", "grep", "head", "ls", "mkdir", "printf", "tail"}
+FOLLOWED = {"tutorial.md", "connecting.md"}  # from start to end, by tests of their own
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
@@ -33,7 +34,7 @@ def needs_only_files(script):
 
 
 def runnable(page):
-    found = FENCE.findall(page.read_text()) if page.name != "tutorial.md" else []
+    found = FENCE.findall(page.read_text()) if page.name not in FOLLOWED else []
     return [
         (language, text)
         for language, text in found

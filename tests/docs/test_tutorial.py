@@ -2,34 +2,13 @@
 
 import json
 import re
-import subprocess
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from shutil import copytree
 
 from tests.deploy.files import DEPLOY, ROOT, system_program
-from tests.docs.pages import FENCE, environment, run
-from tests.support.broker import TIMEOUT, free_port, wait_until
-from tests.support.daemon import START_TIMEOUT, http_get
-
-
-@contextmanager
-def another_terminal(script, folder, variables):
-    command = ["bash", "-euc", f"exec {script}"]
-    with subprocess.Popen(command, cwd=folder, env=environment() | variables) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-            process.wait(TIMEOUT)
-
-
-def wait_for(process, url, text=""):
-    def answers():
-        assert process.poll() is None
-        with suppress(OSError):
-            return text in http_get(url)
-
-    wait_until(answers, f"{text!r} at {url}", START_TIMEOUT)
+from tests.docs.pages import FENCE, another_terminal, run, wait_for
+from tests.support.broker import free_port
+from tests.support.daemon import http_get
 
 
 def test_the_tutorial_leads_to_a_live_plan_under_monitoring(tmp_path):

@@ -80,7 +80,8 @@ def test_priorities_may_be_words(tmp_path, cells, weights):
 def test_steps_labels_and_customers_are_passed_on(tmp_path):
     content = 'Job,Part,Description,Customer,Qty,Current Operation\nA,M001,"Gear\n20",Elm,1,Hobbing'
     assert read(tmp_path, content)["A"] == {
-        "product": "M001", "quantity": 1, "label": "Gear 20", "customer": "Elm", "at_step": "hobbing",
+        "product": "M001", "quantity": 1, "label": "Gear 20", "customer": "Elm",
+        "at_step": "hobbing",
     }  # fmt: skip
 
 

@@ -16,7 +16,8 @@ ERPS = {
     "P,20,MILL,0,0.5\nP,10,SAW,30,2",
     "camel case": "PartNumber,OperationSeq,OperationName,SetupTime_Min,CycleTime_Sec,"
     "EligibleMachines\nP,1,Facing,30,120,SAW\nP,2,Facing,,30,MILL",
-    "hours": "Part,Oper,Work Center,Setup Hours,Run Hours/100\nP,10,SAW,0.5,3:20:00\nP,20,MILL,,50m",
+    "hours": "Part,Oper,Work Center,Setup Hours,Run Hours/100\n"
+    "P,10,SAW,0.5,3:20:00\nP,20,MILL,,50m",
     "SAP": "Material;Sequence;Operation;Work center;Operation short text;Base quantity;Un;"
     "Setup;Unit;Machine;Unit;Labor;Unit\n"
     "P;0;0010;SAW;Saw to length;10;PC;0,500;H;20,000;MIN;5;MIN\n"
