@@ -29,8 +29,11 @@ class PlannedOrder(NamedTuple):
     now: int
 
     def differences(self, row: OrderRow) -> Iterator[Difference]:
-        changes = dict(self._changes(row))
-        if changes:
+        # A plan that was too large for the bus does not show what is made.
+        is_unknown = self.document["state"] == "running" and row.done and not self.operations
+        if "quantity" in row.fields and not is_unknown:
+            yield from self._pieces(row)
+        if changes := dict(self._changes(row)):
             notes = (self._told(name, value) for name, value in changes.items())
             yield Difference(", ".join(notes), {"type": "order.changed", **changes})
         is_held = self.document["state"] == "held"
@@ -45,11 +48,6 @@ class PlannedOrder(NamedTuple):
 
     def _changes(self, row: OrderRow) -> Iterator[tuple[str, Any]]:
         known, fields = self.document, row.fields
-        is_unknown = known["state"] == "running" and row.done and not self.operations
-        if "quantity" in fields and not is_unknown:
-            # Pieces that both sides count as made stay part of the daemon's order.
-            quantity = fields["quantity"] - row.done + min(row.done, self._made())
-            yield from [("quantity", quantity)] if quantity != known["quantity"] else ()
         if fields.get("due") and _seconds(fields["due"]) != _seconds(known["due"]):
             yield "due", fields["due"]
         elif "due" in fields and known["due"] and not (fields["due"] or fields.get("due_in")):
@@ -73,10 +71,33 @@ class PlannedOrder(NamedTuple):
     def _is_over(self, operation: OperationDocument) -> bool:
         return _seconds(operation["end"]) <= self.now
 
-    def _made(self) -> int:
-        last = self.route.steps[-1].name
-        ended = (op for op in self.operations if _step(op) == last and self._is_over(op))
-        return sum(op["quantity"] for op in ended)
+    def _pieces(self, row: OrderRow) -> Iterator[Difference]:
+        """Makes the plan's open pieces the row's. Those that both count as made stay in the order.
+
+        An order cannot be cut below the pieces that have passed a step. What is made of them is
+        reported at the last step instead.
+        """
+        known, last = self.document["quantity"], self.route.steps[-1].name
+        closing = [op for op in self.operations if _step(op) == last]
+        made = min(row.done, sum(map(self._passed, closing)))
+        quantity = row.fields["quantity"] - row.done + made
+        begun = {
+            op["batch"]: count for op in reversed(self.operations) if (count := self._passed(op))
+        }
+        unreported = min(row.done - made, known - quantity) if quantity < sum(begun.values()) else 0
+        if (quantity := quantity + unreported) != known:
+            event = {"type": "order.changed", "quantity": quantity}
+            yield Difference(self._told("quantity", quantity), event)
+        for operation in sorted(closing, key=lambda op: _seconds(op["end"])):
+            if (more := min(unreported, operation["quantity"] - self._passed(operation))) > 0:
+                unreported -= more
+                done = self._passed(operation) + more
+                kind = "finished" if done == operation["quantity"] else "progressed"
+                event = {"type": f"operation.{kind}", "batch": operation["batch"], "step": last}
+                yield Difference(f"{row.done} done", event | {"done": done})
+
+    def _passed(self, operation: OperationDocument) -> int:
+        return operation["quantity"] if self._is_over(operation) else operation.get("done", 0)
 
     def _reports(self, step: str) -> Iterator[Difference]:
         """A step's end implies that of the steps before it. A batch is never moved back."""

@@ -100,7 +100,16 @@ def test_pieces_that_are_made_are_taken_off_once(plant):
     plant.now = int(datetime.fromisoformat(min(ends)).timestamp())
     assert plant.sync(f"{HEADER}B,P,40,0,,\n")["B"] == "unchanged"
     assert plant.sync(f"{HEADER}B,P,40,10,,\n")["B"] == "unchanged"
-    assert plant.sync(f"{HEADER}B,P,40,15,,\n")["B"] == "changed quantity 40 to 35"
+    assert plant.sync(f"{HEADER}B,P,40,15,,\n")["B"] == "changed 15 done"
+    assert plant.sync(f"{HEADER}B,P,40,15,,\n")["B"] == "unchanged"
+    assert plant.sync(f"{HEADER}B,P,40,20,,\n")["B"] == "changed 20 done"
+    assert sum(step == "30" for _, step in plant.ahead("B")) == 2
+
+
+def test_an_order_that_has_hardly_begun_is_cut_to_what_is_left(plant):
+    plant.sync(f"{HEADER}A,P,40,,,\n")
+    plant.now += 60
+    assert plant.sync(f"{HEADER}A,P,40,15,,\n")["A"] == "changed quantity 40 to 25"
 
 
 def test_a_planners_hold_outlasts_the_export_and_the_tables_own_does_not(plant):
