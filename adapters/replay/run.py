@@ -134,6 +134,10 @@ class Replay:
         if record.fields.get("quiet"):
             return lambda _: loop.apply(lambda state: improve(state, time, search))
         if "state" in record.fields:
+            self._warn(
+                f"line {record.line}: an earlier release made the decisions up to here, so this "
+                "one may decide otherwise; it goes on from the state that was recorded"
+            )
             return lambda _: loop.apply(lambda state: Decided(origin.state_in(record, state.shop)))
         if "revision" in record.fields:
             return lambda _: loop.apply(partial(_restored, record))

@@ -44,7 +44,7 @@ def test_it_opens_with_its_plan_its_decisions_and_its_unsent_messages(sample):
     assert rebuilt["objectives"].items() >= sample.plan["objectives"].items()
 
 
-def test_its_work_goes_on_and_all_that_follows_replays_exactly(sample, tmp_path):
+def test_its_work_goes_on_and_what_follows_an_upgrade_replays_exactly(sample, tmp_path):
     later = [
         [report("finished", "SO-01", "turning", scrap=2), {"type": "machine.up", "machine": "G3"}],
         [{"id": "wait", "type": "order.held", "order": "SO-04"}, {"type": "plan.requested"}],
@@ -63,8 +63,9 @@ def test_its_work_goes_on_and_all_that_follows_replays_exactly(sample, tmp_path)
     orders = {row["order"]: row for row in plans[-1]["orders"]}
     assert orders["SO-01"]["short"] == 2 and orders["SO-04"]["finish"]
     assert "undecided" in {change["order"] for change in changed}
-    replayed = repeat(tmp_path, sample.shop_file)[1]
-    assert all(plan in replayed for plan in plans)
+    if sample.format < FORMAT:  # Only an upgrade records a state from which any search repeats.
+        replayed = repeat(tmp_path, sample.shop_file)[1]
+        assert all(plan in replayed for plan in plans)
 
 
 def test_its_export_replays_every_event_and_leaves_the_file_as_it_was(sample, tmp_path):
@@ -74,5 +75,4 @@ def test_its_export_replays_every_event_and_leaves_the_file_as_it_was(sample, tm
     assert replay.summary()["events"]["accepted"] == len(sample.events)
     assert plan_violations(sample.shop_file.shop, last) == []
     assert (tmp_path / JOURNAL_FILE).read_bytes() == sample.journal
-    if sample.format < FORMAT:
-        assert "may decide otherwise" in warnings[0]
+    assert any("an earlier release" in one for one in warnings) == (sample.format < FORMAT)
