@@ -15,7 +15,7 @@ _HIGHEST = 5
 
 
 def updated(before: State, state: State) -> Experience:
-    """With the orders that have come or ended since `before`, even those that have left the plan."""
+    """With the orders that have come or ended since `before`, even if they have left the plan."""
     experience, now, ends = state.experience, state.time, state.plan.ends
     last = experience.arrivals[-1] if experience.arrivals else 0
     new = sorted({order.arrival for order in state.orders.values() if order.arrival > last})
