@@ -7,7 +7,7 @@ tuned for each noise on seeds 1 to 10, as the daemon was; the figures are from o
 """
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime
 from functools import partial
@@ -25,7 +25,8 @@ from shopwolf.adapters.compare.simulation.closed_loop import (
     under_plan,
     under_rule,
 )
-from shopwolf.adapters.compare.simulation.first_forecasts import FirstForecasts
+from shopwolf.adapters.compare.simulation.dispatching import Atcs
+from shopwolf.adapters.compare.simulation.first_forecasts import FirstForecasts, Held
 from shopwolf.adapters.compare.simulation.floor import Noise
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import MINUTE
@@ -36,7 +37,7 @@ START = int(datetime.fromisoformat("2026-03-02T00:00Z").timestamp())
 STAGES, PRODUCTS, FAMILIES, ORDERS, LOAD = 5, 20, 5, 120, 0.87
 TUNING_SEEDS = range(1, 11)
 # By noise: the share of ATCS's tardiness for a floor that starts early, and one that keeps times.
-TARGETS = {0.0: (None, None), 0.15: (0.5, 0.7), 0.3: (0.9, 1.0)}
+TARGETS = {0.0: (0.43, 0.49), 0.15: (0.5, 0.7), 0.3: (0.9, 1.0)}
 MOST_CHANGES = 60
 COVERAGE = (0.85, 0.95)
 
@@ -104,36 +105,57 @@ def draw_orders(rng: Random, shop: Shop) -> History:
     return history
 
 
-def planned(seed: int, sigma: float, keeps_times: bool, effort: int) -> tuple[Result, float]:
-    """The result, and the share of orders whose first `safe_finish` held."""
+def planned(seed: int, sigma: float, keeps_times: bool, effort: int) -> tuple[Result, Held]:
     forecasts = FirstForecasts()
     result = under_plan(*case(seed, sigma, effort), keeps_times, forecasts.watch)
-    return result, forecasts.held(result.finishes) or 0
+    return result, forecasts.held(result.finishes) or Held(0, 0)
+
+
+def ruled(sigma: float, seeds: range) -> tuple[Atcs, list[Result], list[Result]]:
+    """The tuned rule and its results, and the results by due date."""
+    rule = tuned_atcs([case(seed, sigma) for seed in TUNING_SEEDS])
+    atcs, by_date = ([under_rule(*case(s, sigma), r) for s in seeds] for r in (rule, None))
+    return rule, atcs, by_date
+
+
+def share(results: Sequence[Result], atcs: Sequence[Result]) -> float:
+    return sum(r.tardiness_hours for r in results) / sum(r.tardiness_hours for r in atcs)
 
 
 def row(name: str, sigma: float, results: Sequence[Result], atcs: Sequence[Result]) -> list[str]:
-    tardiness, yardstick = (fmean(r.tardiness_hours for r in some) for some in (results, atcs))
+    tardiness = fmean(result.tardiness_hours for result in results)
     late = fmean(result.late / result.with_due_date for result in results)
-    return [f"{sigma:g}", name, f"{tardiness:.1f}", f"{tardiness / yardstick:.2f}", f"{late:.0%}"]
+    return [f"{sigma:g}", name, f"{tardiness:.1f}", f"{share(results, atcs):.2f}", f"{late:.0%}"]
 
 
-def rows(sigma: float, seeds: range, effort: int, pool: ProcessPoolExecutor) -> list[list[str]]:
-    rule = tuned_atcs([case(seed, sigma) for seed in TUNING_SEEDS])
-    atcs, by_date = ([under_rule(*case(s, sigma), r) for s in seeds] for r in (rule, None))
-    table = [
-        [*row(name, sigma, results, atcs), "", "", "", ""]
-        for name, results in (("Due date", by_date), (f"ATCS {tuple(rule)}", atcs))
-    ]
-    for keeps_times, target in zip((False, True), TARGETS.get(sigma, (None, None)), strict=True):
-        run = partial(planned, sigma=sigma, keeps_times=keeps_times, effort=effort)
-        results, held = zip(*pool.map(run, seeds), strict=True)
-        name = "Shopwolf, " + ("start times kept" if keeps_times else "started early")
-        cells, changes = row(name, sigma, results, atcs), fmean(r.next_job_changes for r in results)
-        covers = COVERAGE[0] <= fmean(held) <= COVERAGE[1]
-        met = target and float(cells[3]) <= target and changes <= MOST_CHANGES and covers
-        verdict = [f"{target:g}", yes_or_no(bool(met))] if target else ["", ""]
-        table.append([*cells, f"{changes:.0f}", f"{fmean(held):.0%}" if sigma else "", *verdict])
-    return table
+def plan_row(
+    sigma: float, keeps_times: bool, runs: Sequence[tuple[Result, Held]], atcs: Sequence[Result]
+) -> list[str]:
+    """Without noise nothing is learned to vary, so forecasts only repeat the plan."""
+    results = [result for result, _ in runs]
+    name = "Shopwolf, " + ("start times kept" if keeps_times else "started early")
+    changes = fmean(result.next_job_changes or 0 for result in results)
+    expected, safe = fmean(h.expected for _, h in runs), fmean(h.safe for _, h in runs)
+    cells = [*row(name, sigma, results, atcs), f"{changes:.0f}"]
+    cells += [f"{expected:.0%}", f"{safe:.0%}"] if sigma else ["", ""]
+    if sigma not in TARGETS:
+        return [*cells, "", ""]
+    target, covers = TARGETS[sigma][keeps_times], not sigma or COVERAGE[0] <= safe <= COVERAGE[1]
+    met = share(results, atcs) <= target and changes <= MOST_CHANGES and covers
+    return [*cells, f"{target:g}", yes_or_no(met)]
+
+
+def rows(sigma: float, seeds: range, effort: int, pool: ProcessPoolExecutor) -> Iterator[list[str]]:
+    rules = pool.submit(ruled, sigma, seeds)
+    floors = {
+        keeps: pool.map(partial(planned, sigma=sigma, keeps_times=keeps, effort=effort), seeds)
+        for keeps in (False, True)
+    }
+    rule, atcs, by_date = rules.result()
+    for name, results in (("Due date", by_date), (f"ATCS {tuple(rule)}", atcs)):
+        yield [*row(name, sigma, results, atcs), *[""] * 5]
+    for keeps_times, runs in floors.items():
+        yield plan_row(sigma, keeps_times, list(runs), atcs)
 
 
 def main() -> None:
@@ -146,7 +168,8 @@ def main() -> None:
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
     header = ["Noise", "Floor follows", "Tardiness (h)", "Share of ATCS's", "Orders late"]
-    header += ["Next job changed", "Safe finish held", "Target share", "All targets met"]
+    header += ["Next job changed", "Expected finish held", "Safe finish held"]
+    header += ["Target share", "All targets met"]
     with ProcessPoolExecutor(given.jobs, get_context("spawn")) as pool:
         tables = (rows(sigma, seeds, given.effort, pool) for sigma in given.noise)
         print_table(header, (line for table in tables for line in table))

@@ -24,7 +24,7 @@ SAFE = Measure(
     "Safe finish held",
     "Share of orders that were done by the first safe finish given for them. The aim is 90 %.",
     "{:.0%}",
-    lambda outcome: outcome.safe_share,
+    lambda outcome: outcome.held and outcome.held.safe,
 )
 MEASURES = (TARDINESS, LATE, NEXT_JOB, SAFE)
 HEADINGS = ["The floor follows", *(measure.title for measure in MEASURES)]

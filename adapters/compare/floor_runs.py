@@ -9,7 +9,7 @@ from shopwolf.adapters.compare.runs import Run, shop_for
 from shopwolf.adapters.compare.simulation import closed_loop
 from shopwolf.adapters.compare.simulation.closed_loop import History, Result
 from shopwolf.adapters.compare.simulation.dispatching import Atcs
-from shopwolf.adapters.compare.simulation.first_forecasts import FirstForecasts
+from shopwolf.adapters.compare.simulation.first_forecasts import FirstForecasts, Held
 from shopwolf.adapters.compare.simulation.floor import Noise
 from shopwolf.adapters.replay import origin
 from shopwolf.adapters.replay.log import Log, Warn
@@ -47,7 +47,7 @@ class Trial(NamedTuple):
 class FloorOutcome(NamedTuple):
     trial: Trial
     result: Result
-    safe_share: float | None = None
+    held: Held | None = None
 
 
 def read_history(shop: ShopFile, lines: Sequence[str], warn: Warn) -> History:

@@ -47,7 +47,7 @@ def sample_finishes(
         run_trials(
             network,
             hours_of(dict.fromkeys(clocks.values()), problem.now, horizon),
-            np.exp(variation.sigma * _normal_draws(seed, trials)),
+            _factors(variation.sigma, seed, trials),
             np.zeros((len(operations), trials), np.int64),
             finishes,
         )
@@ -70,6 +70,11 @@ def hours_of(clocks: Iterable[WorkingTime], now: int, horizon: int) -> Hours:
             total += closes - opens
         first.append(len(spans))
     return Hours(*(_integers(column) for column in (first, *zip(*spans, strict=True), worked)))
+
+
+@lru_cache(maxsize=4)
+def _factors(sigma: float, seed: int, trials: int) -> Reals:
+    return np.exp(sigma * _normal_draws(seed, trials))
 
 
 @lru_cache(maxsize=4)

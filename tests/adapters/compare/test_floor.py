@@ -9,8 +9,9 @@ from shopwolf.adapters.compare.simulation.dispatching import Atcs
 from shopwolf.adapters.compare.simulation.floor import Noise
 from shopwolf.config.sample import START, sheet_metal
 from shopwolf.config.shop import Shop
+from shopwolf.daemon.messages.events import dump_event
 from shopwolf.daemon.messages.parsing import read_event
-from shopwolf.daemon.scheduler import Arrival
+from shopwolf.daemon.scheduler import Arrival, Loop, Scheduler
 from tests.support.cli import shopwolf
 from tests.support.shops import TINY_TOML, at
 
@@ -128,6 +129,24 @@ def test_without_noise_a_floor_that_keeps_start_times_runs_the_plan_of_a_real_pl
     planned = {name: state.finish(name) for state in states for name in state.orders}
     assert result.finishes == planned
     assert max(result.finishes.values()) <= max(map(states[0].finish, planned))
+
+
+def test_the_floor_gets_the_plans_that_a_scheduler_gives_for_its_reports(monkeypatch):
+    shop = presses(2, {"time": 2}, policy={"progress": "reported"})
+    moments = {8 + n: [order(f"A{n}", 10 + n), order(f"B{n}", 13 + n)] for n in range(8)}
+    take, heard, plans = Loop.take, [], []
+
+    def overheard(loop, arrivals, now):
+        heard.append(([dump_event(one.event, shop) for one in arrivals], now))
+        return take(loop, arrivals, now)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Loop, "take", overheard)
+        case = shop, history(shop, moments), Noise(0.3, 1)
+        under_plan(*case, keeps_times=True, watch=lambda turn: plans.append(turn.step.plan))
+    scheduler = Scheduler(shop)
+    assert [scheduler.send(*moment).plan for moment in heard] == plans
+    assert scheduler.plan["variation"] == pytest.approx(0.3, abs=0.1)
 
 
 def test_compare_with_noise_sets_the_plan_beside_both_rules(shopwolf):
