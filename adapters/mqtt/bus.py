@@ -57,9 +57,14 @@ class Bus:
         self._thread = threading.Thread(target=self._run, name="bus", daemon=True)
 
     def claim(self) -> None:
-        """Raise `NameTakenError` if another daemon is online. Each connection checks again."""
+        """Raise `NameTakenError` if another daemon is online. Each connection checks again.
+
+        A journal that is behind the broker is an old copy, and must not reuse revision numbers.
+        """
         with suppress(UnreachedError):
             self._watch.refuse_rival()
+            if self._had_session:
+                self._engine.pass_revision(self._watch.last_revision())
 
     def start(self) -> None:
         self._thread.start()

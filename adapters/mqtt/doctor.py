@@ -1,7 +1,6 @@
 """The checks of `shopwolf doctor`. They change no order and no retained message."""
 
 import json
-import re
 from collections.abc import Generator, Iterator
 from typing import Literal, NamedTuple
 from uuid import uuid4
@@ -13,7 +12,7 @@ from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError
 from shopwolf.adapters.mqtt.probe import ECHO_SECONDS, Echo, Probe
 from shopwolf.adapters.mqtt.size_probe import SizeProbe
-from shopwolf.adapters.mqtt.status import read_document
+from shopwolf.adapters.mqtt.status import read_document, revision_in
 from shopwolf.adapters.mqtt.topics import Topics
 from shopwolf.config import limits
 from shopwolf.config.shop import ShopFile
@@ -105,13 +104,12 @@ def _outside(connection: Connection, shop: ShopFile) -> Iterator[Finding]:
 
 def _retained_plan(probe: Probe, topics: Topics) -> Iterator[Finding]:
     status = read_document(probe.last(topics.named("status")))
-    wanted, topic = status.get("revision"), topics.named("plan")
+    wanted, topic = revision_in(probe.last(topics.named("status"))), topics.named("plan")
 
     def is_current() -> bool:
-        held = re.search(rb'"revision": ?(\d+)', probe.last(topic))
-        return held is not None and int(held[1]) >= (wanted or 0)
+        return max(map(revision_in, [probe.last(topic), *probe.heard(topic)])) >= wanted
 
-    if status.get("online") and wanted and not probe.connection.wait(is_current, ECHO_SECONDS):
+    if status.get("online") and not probe.connection.wait(is_current, ANSWER_SECONDS):
         yield Finding("FAIL", topic, f"stale: the broker does not hold revision {wanted}")
 
 

@@ -12,7 +12,7 @@ from shopwolf.adapters.mqtt.connection import visit
 from shopwolf.adapters.mqtt.endpoint import Endpoint
 from shopwolf.adapters.mqtt.faults import BusError, NameTakenError, UnreachedError
 from shopwolf.adapters.mqtt.probe import Probe
-from shopwolf.adapters.mqtt.status import read_document
+from shopwolf.adapters.mqtt.status import read_document, revision_in
 from shopwolf.adapters.mqtt.topics import Topics
 
 log = structlog.get_logger()
@@ -45,6 +45,15 @@ class RivalWatch:
                 "and two would split the orders between them; stop that one first, or give this "
                 "shop another name or mqtt.prefix"
             )
+
+    def last_revision(self) -> int:
+        """The highest that the broker retains, or 0. A will's is as of connecting."""
+        topics = map(self._topics.named, ("status", "plan"))
+        try:
+            with visit(self._endpoint, self._topics) as connection:
+                return max(map(revision_in, map(Probe(connection).retained, topics)))
+        except BusError:
+            return 0
 
     def _find(self, probe: Probe) -> dict[str, Any]:
         """The status that another daemon answers with, or an empty one."""

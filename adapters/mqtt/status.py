@@ -1,6 +1,7 @@
 """The retained `status` message, which is also the will."""
 
 import json
+import re
 from importlib.metadata import version
 from typing import Any, NotRequired
 
@@ -38,3 +39,9 @@ def read_document(payload: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError):
         return {}
     return document if isinstance(document, dict) else {}
+
+
+def revision_in(payload: bytes) -> int:
+    """Of a status or a plan, even one that was cut on its way in; 0 if it names none."""
+    found = re.search(rb'"revision": ?(\d{1,15})\b', payload)
+    return int(found[1]) if found else 0

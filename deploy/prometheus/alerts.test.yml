@@ -184,21 +184,6 @@ tests:
               summary: "gears has orders that may end late: 2."
               action: "The board marks them. Raise a priority or add hours while there is time."
 
-  - name: a hold of a day is let pass
-    interval: 1m
-    input_series:
-      - series: shopwolf_orders{shop="gears", state="held"}
-        values: 1x4400
-    alert_rule_test:
-      - { alertname: ShopwolfOrdersHeldLong, eval_time: 2d, exp_alerts: [] }
-      - alertname: ShopwolfOrdersHeldLong
-        eval_time: 73h
-        exp_alerts:
-          - exp_labels: { severity: info, shop: gears, state: held }
-            exp_annotations:
-              summary: "gears has had held orders for three days: 1."
-              action: "The board shows each reason. Resume or cancel them."
-
   - name: scrap that is not made again
     interval: 1m
     input_series:
@@ -213,21 +198,6 @@ tests:
             exp_annotations:
               summary: "gears has orders that scrap has left short: 1."
               action: "Order the missing pieces again, or set `policy.remake`."
-
-  - name: a machine that stays full
-    interval: 1m
-    input_series:
-      - series: shopwolf_machine_load_ratio{shop="gears", machine="L1"}
-        values: 0.99x300
-    alert_rule_test:
-      - { alertname: ShopwolfMachineFull, eval_time: 1h, exp_alerts: [] }
-      - alertname: ShopwolfMachineFull
-        eval_time: 5h
-        exp_alerts:
-          - exp_labels: { severity: info, shop: gears, machine: L1 }
-            exp_annotations:
-              summary: "L1 of gears is fully booked for a week."
-              action: "New orders will wait or push others. Consider overtime there."
 
   - name: a warning is told for a while
     interval: 1m

@@ -1,6 +1,7 @@
 from tests.deploy.files import DEPLOY, check, document, system_program
 
 RULES = document("prometheus/alerts.yml")["groups"][0]["rules"]
+CASES = sorted(DEPLOY.glob("prometheus/*.test.yml"))
 
 
 def test_the_scrape_configuration_and_its_rules_load():
@@ -10,11 +11,11 @@ def test_the_scrape_configuration_and_its_rules_load():
 
 
 def test_alerts_fire_when_their_cases_say():
-    check(system_program("promtool"), "test", "rules", DEPLOY / "prometheus/alerts.test.yml")
+    check(system_program("promtool"), "test", "rules", *CASES)
 
 
 def test_every_alert_says_what_to_do_and_has_a_firing_and_a_quiet_case():
-    cases = document("prometheus/alerts.test.yml")["tests"]
+    cases = [case for file in CASES for case in document(file)["tests"]]
     checks = [one for case in cases for one in case["alert_rule_test"]]
     covered = {(one["alertname"], bool(one["exp_alerts"])) for one in checks}
     assert covered == {(rule["alert"], fires) for rule in RULES for fires in (True, False)}

@@ -129,7 +129,9 @@ def test_a_topic_outside_the_prefix_is_heard_from_the_reload_that_maps_it(tmp_pa
         Listener(broker.url, "hall") as hall,
         running(shop, broker.url) as daemon,
     ):
-        daemon.engine.reload(load_shop(write_shop(tmp_path, MACHINE_STATES), {"solver": {"effort": 200}}))
+        daemon.engine.reload(
+            load_shop(write_shop(tmp_path, MACHINE_STATES), {"solver": {"effort": 200}})
+        )
         erp.publish("orders/inserted", order(1))
         erp.wait("plan", has_orders(1))
         hall.publish("C2/running", False)

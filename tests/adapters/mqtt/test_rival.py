@@ -32,16 +32,20 @@ def test_a_newcomer_is_refused_before_it_touches_the_session(shop, double, mosqu
     assert not logged(logs, "lost the connection")
 
 
-def test_a_copy_of_the_journal_starts_only_once_the_original_has_stopped(shop, double, broker):
-    with running(shop, broker.url):
-        pass
-    shutil.copytree(shop.with_suffix(".state"), double.with_suffix(".state"))
-    with Listener(broker.url, PREFIX) as erp, running(shop, broker.url):
-        erp.wait("status", lambda status: status["online"])
-        with pytest.raises(NameTakenError), running(double, broker.url):
-            pass
-    with running(double, broker.url) as copy:
-        assert copy.ready
+def test_a_copy_of_the_journal_starts_once_the_original_has_stopped(shop, double, broker):
+    with Listener(broker.url, PREFIX) as erp:
+        with running(shop, broker.url):
+            erp.publish("orders/inserted", order(1))
+            erp.wait("plan", has_orders(1))
+        shutil.copytree(shop.with_suffix(".state"), double.with_suffix(".state"))
+        with running(shop, broker.url):
+            erp.publish("orders/inserted", order(2))
+            last = erp.wait("plan", has_orders(1, 2))
+            with pytest.raises(NameTakenError), running(double, broker.url):
+                pass
+        with running(double, broker.url):
+            erp.publish("orders/inserted", order(3))
+            assert erp.wait("plan", has_orders(1, 3))["revision"] > last["revision"]
 
 
 def test_a_status_that_outlived_its_daemon_stops_no_one(shop, broker, logs, monkeypatch):
