@@ -1,4 +1,4 @@
-"""Another system's own JSON as one of our events. Only the fields that the map names count."""
+"""Another system's own JSON as one of our events."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -94,6 +94,7 @@ def _statement(
     stated = {name: value for name, value in fields.items() if name not in ("time", "type")}
     stated["status"] = _status(theirs, field_map)
     stated["modified"] = _modified(fields.get("modified"), field_map, shop, warnings)
+    stated["record"] = _record(theirs, field_map)
     if stated["status"] in ("open", "held"):
         stated = _with_offsets(stated, field_map, shop)
         stated["product"] = _product(fields.get("product"), field_map, shop)
@@ -112,6 +113,12 @@ def _status(theirs: Fields, field_map: FieldMap) -> str:
         "held": dict.fromkeys(cancel, _USUAL_HELD) if hold is None else hold,
     }
     return next((status for status, when in conditions.items() if match(when, theirs)), "open")
+
+
+def _record(theirs: Fields, field_map: FieldMap) -> int | None:
+    """The sender's own number for the order, by which it is known when its name changes."""
+    number = None if "id" in field_map.paths.values() else theirs.get("id")
+    return number if type(number) is int else None
 
 
 def _misspelt(field_map: FieldMap, fields: Fields, theirs: Fields) -> Iterator[str]:

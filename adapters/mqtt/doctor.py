@@ -103,13 +103,13 @@ def _outside(connection: Connection, shop: ShopFile) -> Iterator[Finding]:
 
 
 def _retained_plan(probe: Probe, topics: Topics) -> Iterator[Finding]:
-    status = read_document(probe.last(topics.named("status")))
-    wanted, topic = revision_in(probe.last(topics.named("status"))), topics.named("plan")
+    status, topic = probe.last(topics.named("status")), topics.named("plan")
+    wanted, is_online = revision_in(status), read_document(status).get("online")
 
     def is_current() -> bool:
         return max(map(revision_in, [probe.last(topic), *probe.heard(topic)])) >= wanted
 
-    if status.get("online") and not probe.connection.wait(is_current, ANSWER_SECONDS):
+    if is_online and not probe.connection.wait(is_current, ANSWER_SECONDS):
         yield Finding("FAIL", topic, f"stale: the broker does not hold revision {wanted}")
 
 
@@ -120,11 +120,15 @@ def _outputs(probe: Probe, topics: Topics, shop: ShopFile, token: str) -> Iterat
         topics.queue(shop.stages[0].machines[0]),
         topics.named("status"),
     ]
-    receipts, decisions = topics.named("receipts"), topics.named("decisions")
-    for topic in (*retained, decisions, receipts):
-        probe.connection.subscribe(topic)
     receipt = {"id": token, "status": "rejected", "reason": "probe", "message": "shopwolf doctor"}
-    echoes = probe.round_trips({receipts: json.dumps(receipt).encode(), decisions: b""})
+    passing = {
+        topics.named("receipts"): json.dumps(receipt).encode(),
+        topics.named("decisions"): b"",
+        topics.named("changes"): b"[]",
+    }
+    for topic in (*retained, *passing):
+        probe.connection.subscribe(topic)
+    echoes = probe.round_trips(passing)
     echoes |= probe.round_trips({topic: probe.repeat_of(topic) for topic in retained})
     for topic, echo in echoes.items():
         if echo is Echo.MAY_NOT_PUBLISH:

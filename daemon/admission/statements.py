@@ -33,6 +33,7 @@ class _Latest(NamedTuple):
 
 def resolve(item: Statement, ledger: Ledger, state: State) -> Event | Rejection:
     """A `Rejection` may carry a reason that makes its receipt a duplicate."""
+    item = _under_its_first_name(item, ledger, state)
     key, content = event_key(item), fingerprint(item.model_copy(update={"modified": None}))
     if key and ledger.get(key) is not None and ledger.get(f"stated-{key}") == content:
         return _passed_over(item, "known_id", f"id: {item.id!r} was accepted before")
@@ -53,6 +54,18 @@ def resolve(item: Statement, ledger: Ledger, state: State) -> Event | Rejection:
     if known is None or (key and ledger.get(key) == fingerprint(insertion)):
         return insertion
     return _change(item, known)
+
+
+def _under_its_first_name(item: Statement, ledger: Ledger, state: State) -> Statement:
+    """A split in Odoo renames MO/7 to MO/7-001. The sender's record shows that it is one order."""
+    if item.record is None:
+        return item
+    first = ledger.get(key := f"record:{item.record}")
+    if first and item.order.startswith(f"{first}-") and recall(first, ledger, state):
+        label = {"label": item.label or item.order} if isinstance(item, OrderStated) else {}
+        item = item.model_copy(update={"order": first} | label)
+    ledger.put(key, item.order)
+    return item
 
 
 def _why_outdated(item: Statement, latest: _Latest) -> str | None:

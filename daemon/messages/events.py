@@ -91,6 +91,7 @@ class OrderStated(NewOrder):
     clear_due: bool = False
     status: Literal["open", "held"] = "open"
     modified: float | None = None
+    record: int | None = None
 
 
 class OrderEnded(BaseEvent):
@@ -100,6 +101,7 @@ class OrderEnded(BaseEvent):
     order: Name
     status: Literal["done", "cancelled"]
     modified: float | None = None
+    record: int | None = None
 
 
 class OrderExpedited(DatedEvent):

@@ -153,6 +153,21 @@ def test_an_odoo_split_plans_each_piece_once(plant):
         assert (erp.column("state")["7"], erp.end) == ("finished", "12:00")
 
 
+def test_an_odoo_split_plans_each_piece_once_where_orders_go_by_name(plant):
+    (maps,) = page("erp-odoo", "toml")
+    with plant("odoo", maps.replace('order = "id", label = "name"', 'order = "name"')) as erp:
+        erp.send(ODOO | {"id": 6, "name": "MO/1", "product_qty": 40})
+        erp.send(ODOO | {"name": "MO/2", "product_qty": 40})
+        erp.send(ODOO | {"name": "MO/2-001", "product_qty": 25})
+        erp.send(ODOO | {"id": 8, "name": "MO/2-002", "product_qty": 15})
+        assert erp.column("quantity") == {"MO/1": 40, "MO/2": 25, "MO/2-002": 15}
+        assert (erp.column("label")["MO/2"], erp.end) == ("MO/2-001", "16:00")
+        erp.send(ODOO | {"name": "MO/2-001", "product_qty": 25, "state": "done"})
+        assert erp.column("state")["MO/2"] == "finished"
+        erp.send(ODOO | {"id": 6, "name": "MO/10", "product_qty": 5})
+        assert {"MO/1": 40, "MO/10": 5}.items() <= erp.column("quantity").items()
+
+
 @pytest.mark.parametrize(("translated", "weights"), [(True, [1, 5]), (False, [0.5, 1])])
 def test_odoos_urgent_order_weighs_more_and_the_normal_one_is_planned(plant, translated, weights):
     (maps,) = page("erp-odoo", "toml")
