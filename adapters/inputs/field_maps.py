@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from shopwolf.adapters.inputs.foreign import match, names, pick
 from shopwolf.adapters.inputs.mapped_route import read_operations
 from shopwolf.config.shop import Shop
-from shopwolf.config.sources import FieldMap
+from shopwolf.config.sources import Conditions, FieldMap
 from shopwolf.config.times import format_time, parse_time
 from shopwolf.config.values import (
     exact_number,
@@ -26,6 +26,7 @@ from shopwolf.daemon.messages.parsing import read_event
 
 Fields = dict[str, Any]
 
+_CARRIES_DATA = ("specversion", "data", "data_base64")
 _CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 _FRACTION = re.compile(r":\d\d(\.\d+)")
 _ENDS_THE_DAY = {"due": True, "until": True, "release": False, "time": False, "from": False}
@@ -72,7 +73,7 @@ def _opened(message: Fields) -> tuple[Fields, Fields]:
     """The data, and apart from it a CloudEvent's attributes, as both may have an `id`."""
     if "specversion" not in message:
         return message, {}
-    inner = {key: message[key] for key in ("specversion", "data", "data_base64") if key in message}
+    inner = {key: value for key, value in message.items() if key in _CARRIES_DATA}
     outer = {key: message[key] for key in ("id", "source", "time", "type") if message.get(key)}
     return unwrap(inner), outer
 
@@ -107,7 +108,7 @@ def _statement(
 
 def _status(theirs: Fields, field_map: FieldMap) -> str:
     cancel, done, hold = field_map.cancel_when, field_map.done_when, field_map.hold_when
-    conditions = {
+    conditions: dict[str, Conditions] = {
         "cancelled": cancel,
         "done": dict.fromkeys(cancel, _USUAL_DONE) if done is None else done,
         "held": dict.fromkeys(cancel, _USUAL_HELD) if hold is None else hold,

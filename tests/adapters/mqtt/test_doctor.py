@@ -56,6 +56,7 @@ def test_a_sound_set_up_passes_and_is_left_as_it_was(shop, mosquitto):
         ),
         (["readwrite #", f"deny {PREFIX}/plan"], "5", {"plan": "FAIL"}),
         (["readwrite #", f"deny {PREFIX}/plan"], "3.1.1", {"plan": "FAIL"}),
+        (["readwrite #", f"deny {PREFIX}/changes"], "5", {"changes": "FAIL"}),
         (["readwrite #", f"deny {PREFIX}/floor/#"], "5", {"floor/#": "warn"}),
     ],
 )
