@@ -11,7 +11,7 @@ servers:
 channels:
   orders:
     address: '{prefix}/orders/{rest}'
-    description: Events of any type.
+    description: Events of any type, or a field map's own JSON.
     parameters:
       prefix:
         description: '`mqtt.prefix`, by default `shopwolf/<the shop''s name>`.'
@@ -23,7 +23,7 @@ channels:
           $ref: ./event.schema.json
   floor:
     address: '{prefix}/floor/{rest}'
-    description: Events of any type.
+    description: Events of any type, or a field map's own JSON.
     parameters:
       prefix:
         description: '`mqtt.prefix`, by default `shopwolf/<the shop''s name>`.'
@@ -35,7 +35,7 @@ channels:
           $ref: ./event.schema.json
   commands:
     address: '{prefix}/commands/{rest}'
-    description: Events of any type.
+    description: Events of any type, or a field map's own JSON.
     parameters:
       prefix:
         description: '`mqtt.prefix`, by default `shopwolf/<the shop''s name>`.'
@@ -105,6 +105,16 @@ channels:
       decision:
         payload:
           $ref: ./decision.schema.json
+  changes:
+    address: '{prefix}/changes'
+    description: The orders whose finish or state has changed.
+    parameters:
+      prefix:
+        description: '`mqtt.prefix`, by default `shopwolf/<the shop''s name>`.'
+    messages:
+      changes:
+        payload:
+          $ref: ./changes.schema.json
   plan:
     address: '{prefix}/plan'
     description: The current plan.
@@ -198,6 +208,13 @@ operations:
     action: send
     channel:
       $ref: '#/channels/decisions'
+    bindings:
+      mqtt:
+        qos: 1
+  send_changes:
+    action: send
+    channel:
+      $ref: '#/channels/changes'
     bindings:
       mqtt:
         qos: 1
