@@ -17,7 +17,14 @@ from shopwolf.config.own_routes import read_route
 from shopwolf.config.routes import RouteStep
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time
-from shopwolf.config.values import exact_number, is_blank, parse_id, parse_priority, parse_quantity
+from shopwolf.config.values import (
+    exact_number,
+    is_blank,
+    parse_id,
+    parse_priority,
+    parse_quantity,
+    shown,
+)
 
 
 def _shop(context: object) -> Shop:
@@ -62,7 +69,10 @@ def _sizes(value: object) -> object:
 
 
 def _pieces(value: object) -> int:
-    return 0 if exact_number(value) == 0 else parse_quantity(value)
+    number = exact_number(value)
+    if number is not None and (number < 0 or number != number.to_integral_value()):
+        raise ValueError(f"{shown(value)} is not a whole number of at least 0")
+    return 0 if number == 0 else parse_quantity(value)
 
 
 def _own_route(value: object, info: ValidationInfo) -> tuple[RouteStep, ...]:

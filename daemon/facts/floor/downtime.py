@@ -47,6 +47,9 @@ def change(copy: WorkingCopy, event: MachineEvent) -> None:
     new = {machine: after(hours, event, copy.now) for machine, hours in old.items()}
     if new == old:
         copy.findings.ignore(event, _why_idle(event, old))
+    elif isinstance(event, MachineOpened) and event.until <= copy.now:
+        passed = f"{copy.when(event.until)} has passed, so these hours count only for past work"
+        copy.findings.warn(event, f"until: {passed}")
     for machine, hours in new.items():
         _check_limits(machine, hours, copy.now)
     for machine, hours in new.items():

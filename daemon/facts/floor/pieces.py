@@ -168,10 +168,10 @@ def work_done(copy: WorkingCopy, operation: Operation, mark: Mark) -> int:
 
 
 def not_yet_made(copy: WorkingCopy, order: OrderRecord, batch: int) -> int:
-    """How many pieces a started batch can lose: those that its running operation has not done."""
+    """How many pieces a started batch can lose: those not done at the step that it has reached."""
     running = copy.started_in(order.id, batch)[-1]
     if copy.is_done(running):
-        return 0
+        return 0 if copy.step(running) is copy.route(order.id).steps[-1] else _good(order, running)
     if (mark := copy.mark(running)).good is not None:
         return min(order.batches[batch - 1], still_open(running, mark))
     resumes = max(running.start, min(running.end, copy.lost_since(running.machine) or copy.now))
@@ -186,16 +186,21 @@ def not_yet_made(copy: WorkingCopy, order: OrderRecord, batch: int) -> int:
 
 def seconds_for(copy: WorkingCopy, order: str, batch: int, pieces: int) -> float:
     """What so many pieces take at a batch's running operation."""
-    return pieces * _piece_seconds(copy, copy.started_in(order, batch)[-1])
+    running = copy.started_in(order, batch)[-1]
+    return 0 if copy.is_done(running) else pieces * _piece_seconds(copy, running)
 
 
 def cut(copy: WorkingCopy, order: str, batch: int, pieces: int) -> None:
-    """A running batch has lost pieces to a lower quantity. Its earlier steps did make them."""
-    *earlier, running = copy.started_in(order, batch)
-    if earlier:
-        mark = copy.mark(earlier[-1])
-        copy.marks[earlier[-1].key] = mark._replace(left=mark.left + pieces)
-    requantify(copy, running)
+    """A started batch has lost pieces that its running step has not done. Earlier steps had."""
+    *earlier, latest = copy.started_in(order, batch)
+    for operation in [latest] if copy.is_done(latest) else earlier[-1:]:
+        _leave_at(copy, operation, pieces)
+    requantify(copy, latest)
+
+
+def _leave_at(copy: WorkingCopy, operation: Operation, pieces: int) -> None:
+    mark = copy.mark(operation)
+    copy.marks[operation.key] = mark._replace(left=mark.left + pieces)
 
 
 def rework(copy: WorkingCopy, event: OrderReworked) -> None:
@@ -212,13 +217,17 @@ def rework(copy: WorkingCopy, event: OrderReworked) -> None:
         raise RefusalError("invalid_field", message)
     number, time = len(order.batches) + 1, min(event.time, copy.now)
     validation.check_batches(number, "pieces: reworking them makes")
-    if started:
-        mark = copy.mark(started[-1])
-        copy.marks[started[-1].key] = mark._replace(left=mark.left + event.pieces)
+    # Pieces that go back to an earlier step spare the running one, unless it has done them.
+    is_sent_back = len(started) > 1 and route.position[step] < reached and event.pieces < good
+    spares = is_sent_back and event.pieces <= not_yet_made(copy, order, batch)
     order = _with_pieces(order, batch, good - event.pieces)
     copy.orders[order.id] = order._replace(
         batches=(*order.batches, event.pieces),
         entries=(*order.entries, Entry(number, step, time)),
         reworks=(*order.reworks, number),
     )
+    if spares:
+        cut(copy, order.id, batch, event.pieces)
+    elif started:
+        _leave_at(copy, started[-1], event.pieces)
     copy.unplace(order.id)

@@ -10,10 +10,10 @@ from shopwolf.daemon.state.state import OrderRecord
 def fewer(
     copy: WorkingCopy, order: OrderRecord, quantity: int
 ) -> tuple[OrderRecord, dict[int, int]]:
-    """The order with fewer pieces, and how many each running batch loses.
+    """The order with fewer pieces, and how many each started batch loses.
 
     What it is short of goes first, then the last batches that have not started, and only then what
-    running ones have not yet made.
+    started ones have not yet made.
     """
     sizes, cuts = list(order.batches), {}
     short = max(0, quantity - sum(sizes))

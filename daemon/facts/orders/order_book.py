@@ -173,9 +173,11 @@ class OrderBook:
         self._withdraw(order._replace(status="held", reason=reason))
 
     def _resume(self, order: OrderRecord) -> None:
-        self._enter(
-            order._replace(status="waiting", reason=None), [self._as_insertion(order)], None
-        )
+        order = order._replace(status="waiting", reason=None)
+        if any(self._state.open_steps(order)):
+            self._enter(order, [self._as_insertion(order)], None)
+        else:
+            self.copy.orders[order.id] = order._replace(status="placed")
 
     def _withdraw(self, order: OrderRecord, level: Level | None = None) -> None:
         """Work that was out of the plan already disturbs nothing by leaving it."""

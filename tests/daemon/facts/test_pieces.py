@@ -7,6 +7,7 @@ from tests.daemon.driver import (
     finished,
     insert,
     progressed,
+    retract,
     rework,
     started,
     when,
@@ -168,6 +169,32 @@ def test_a_running_batch_can_be_cut_down_to_the_pieces_that_are_done():
     shop.send(10, progressed("a", "cut", 5))
     shop.send(10, change("a", quantity=6))
     assert shop.span("a", "cut") == (8, 10.1)
+
+
+@pytest.mark.parametrize("progress", ["clock", "reported"])
+def test_a_batch_can_be_cut_while_it_waits_for_its_next_step(progress):
+    shop = making(30, progress=progress)
+    shop.send(11, finished("a", "cut"), change("a", quantity=10, id="x"))
+    assert (quantities(shop), shop.span("a", "weld")) == (
+        {(1, "cut"): 30, (1, "weld"): 10},
+        (11, 12),
+    )
+    shop.send(11, retract("x"))
+    assert shop.span("a", "weld") == (11, 14)
+
+
+@pytest.mark.parametrize(("hour", "welded", "end"), [(9.1, 6, 9.6), (9.9, 10, 10)])
+def test_pieces_that_go_back_spare_the_running_step_unless_it_has_done_them(hour, welded, end):
+    shop = making(10)
+    shop.send(hour, rework("a", "cut", 4))
+    assert (quantities(shop)[1, "weld"], shop.span("a", "weld")) == (welded, (9, end))
+
+
+@pytest.mark.parametrize("done", [-1, 1.5])
+def test_a_count_is_a_whole_number_from_zero(done):
+    shop = making(10)
+    shop.send(9, progressed("a", "cut", done))
+    assert shop.receipts[-1]["message"] == f"done: {done} is not a whole number of at least 0"
 
 
 def test_a_lower_quantity_first_forgives_what_the_order_is_short_of():

@@ -192,3 +192,11 @@ def test_a_finish_that_comes_after_its_order_has_left_the_plan_counts(shop):
     shop.send(30, insert("e", "P"))
     shop.send(31, finished("c", "weld", id="again"))
     assert (shop.answer, "c" in shop.state.orders) == (NO_CHANGE, False)
+
+
+def test_resuming_an_order_whose_work_is_done_only_finishes_it():
+    shop = workshop()
+    shop.send(8, insert("a", "P", 10))
+    shop.send(9.5, on_order("held", "a"))
+    assert shop.send(12, on_order("resumed", "a"))["mode"] == "none"
+    assert (shop.order("a")["state"], shop.order("a")["finish"]) == ("finished", when(10))
