@@ -29,6 +29,8 @@ class Repair:
         self._before = before
         self._unrepaired = facts.state
         self._departed = facts.departed
+        # An earlier plan that has come back knows nothing of the time gained since.
+        self._is_dated = facts.restored and not facts.as_it_was
         self.shop_changed = facts.state.shop is not before.shop
 
     @cached_property
@@ -119,7 +121,8 @@ class Repair:
         policy = self._unrepaired.shop.policy
         if self._is_redated:
             return True
-        return policy.name == "guarded" and policy.progress == "reported" and self.time_gained
+        follows_gains = policy.name == "guarded" and policy.progress == "reported"
+        return follows_gains and (self._is_dated or self.time_gained)
 
     @cached_property
     def brings_forward(self) -> bool:

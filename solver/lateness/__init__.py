@@ -14,6 +14,7 @@ from shopwolf.solver.lateness.sentences import (
     LateReason,
     because,
     for_closed_hours,
+    for_downtime_without_end,
     for_loss,
     hours,
     other_losses,
@@ -73,6 +74,8 @@ class _Inquiry:
         if kind != "down" and held and held >= min(late, max(lost.values()) - held):
             why = f"It is held back for {hours(held)} by a breakdown of {machine}."
             return because("breakdown", why, machine)
+        if kind == "down" and (stop := for_downtime_without_end(self._problem, waits)):
+            return stop
         found = for_loss(self._problem, self._queues, kind, waits)
         if 2 * lost.pop(kind) < late:
             found["why"] += other_losses(Counter[Loss]({**lost, "closed": closed}), late)

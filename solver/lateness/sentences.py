@@ -79,13 +79,19 @@ def for_loss(problem: Problem, queues: Queues, kind: Loss, waits: Sequence[Wait]
         )
     elif kind == "pin":
         detail = _moment(problem.shop, op.start)
-    for down, up in problem.outages.get(op.machine, ()) if kind == "down" else ():
+    return _worded(kind, wait, waits, detail, behind)
+
+
+def for_downtime_without_end(problem: Problem, waits: Sequence[Wait]) -> LateReason | None:
+    """The plan only guesses how long that lasts, so no hours are named."""
+    op = max(waits, key=lambda wait: wait.lost["down"]).op
+    for down, up in problem.outages.get(op.machine, ()):
         if up is None and problem.now < down < op.end:
             stop = f"{op.machine} goes down on {_moment(problem.shop, down)}"
             return because(
                 "breakdown", f"It cannot end before {stop}, until further notice.", op.machine
             )
-    return _worded(kind, wait, waits, detail, behind)
+    return None
 
 
 def for_closed_hours(shop: Shop, waits: Sequence[Wait]) -> LateReason:

@@ -180,6 +180,8 @@ def test_overtime_shortens_work_that_is_under_way(scope):
     assert shop.span("a", "cut") == (8, 18)
     shop.send(9, opened(10, 12, id=1))
     assert "open already" in shop.warnings
+    shop.send(9, opened(2, 4))
+    assert "04:00 has passed" in shop.warnings
 
 
 def test_a_finish_that_comes_after_its_order_has_left_the_plan_counts(shop):
