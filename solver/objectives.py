@@ -29,7 +29,14 @@ class Movement(NamedTuple):
 
 def measure(problem: Problem, operations: Sequence[Operation]) -> Objectives:
     """The objectives of a whole plan, started operations included."""
-    ends = finishes(operations)
+    objectives = by_ends(problem, finishes(operations))
+    if not problem.replan:
+        return objectives
+    return objectives._replace(plan_deviation=_plan_deviation(problem, operations))
+
+
+def by_ends(problem: Problem, ends: dict[str, int]) -> Objectives:
+    """All but f3, from when each order's last operation ends."""
     finish = _with_last_waits(problem.shop, problem.orders, ends)
     lateness = [
         (order.priority, finish[order.id] - order.due)
@@ -40,7 +47,7 @@ def measure(problem: Problem, operations: Sequence[Operation]) -> Objectives:
     return Objectives(
         makespan=max(0, max(ends.values(), default=0) - problem.cycle_start) / HOUR,
         delivery_deviation=sqrt(squares / len(lateness)) / HOUR if lateness else 0.0,
-        plan_deviation=_plan_deviation(problem, operations) if problem.replan else 0.0,
+        plan_deviation=0.0,
         tardiness=sum(priority * late for priority, late in lateness if late > 0) / HOUR,
     )
 

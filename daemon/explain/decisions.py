@@ -44,13 +44,12 @@ def _trigger(situation: Situation) -> Trigger:
 
 def _changes(before: State, after: State) -> Changes:
     moves = movement(*differences(before.plan, after.plan))
-    was_late = {name for name in before.orders if before.lateness(name)}
-    placed = [name for name, order in after.orders.items() if order.status == "placed"]
-    late = {name for name in placed if after.lateness(name)}
+    was_late, late = set(before.late), set(after.late)
+    placed = (name for name, order in after.orders.items() if order.status == "placed")
     return Changes(
         operations_moved=moves.moved,
         shift_hours=round(moves.shift_hours, 6),
         machine_changes=moves.machine_changes,
-        newly_late=[name for name in placed if name in late and name not in was_late],
+        newly_late=[name for name in after.late if name not in was_late],
         rescued=[name for name in placed if name in was_late and name not in late],
     )

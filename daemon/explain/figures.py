@@ -6,12 +6,12 @@ from operator import attrgetter
 
 from shopwolf.daemon.messages.documents import Mode
 from shopwolf.daemon.state.differences import differences
-from shopwolf.daemon.state.problems import order_of, problem_of
+from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.state import State, Summary
 from shopwolf.solver.bound import makespan_bound
 from shopwolf.solver.lateness import LateReason, explain
 from shopwolf.solver.model import Objectives, Operation, Problem
-from shopwolf.solver.objectives import measure
+from shopwolf.solver.objectives import by_ends, measure
 
 _WORK = attrgetter("batches", "entries", "release")
 
@@ -50,11 +50,11 @@ def _objectives(
     before: State, state: State, old: Sequence[Operation], new: Sequence[Operation]
 ) -> Objectives:
     """f3 is against the published plan, so floor delays count too. The rest need only the ends."""
-    placed = (order for order in state.orders.values() if order.status == "placed")
+    every = state.orders_for_planning
+    placed = (every[name] for name, order in state.orders.items() if order.status == "placed")
     start = state.cycle.start if state.cycle else state.time
-    problem = Problem(state.shop, tuple(map(order_of, placed)), state.time, start)
-    ends = [Operation(name, 0, 0, "", "", end, end) for name, end in state.plan.ends.items()]
-    objectives = measure(problem, ends)
+    problem = Problem(state.shop, tuple(placed), state.time, start)
+    objectives = by_ends(problem, state.plan.ends)
     if state.orders.keys().isdisjoint(before.plan.by_order):
         return objectives
     previous = tuple(op for op in old if op.order in state.orders)
@@ -67,12 +67,7 @@ def _late_reasons(before: State, state: State, touched: set[str]) -> dict[str, L
 
     Work that leaves with this revision still counts. Later, the reason that named it stands.
     """
-    known = before.summary.late_reasons
-    late = [
-        name
-        for name, order in state.orders.items()
-        if order.status == "placed" and state.lateness(name)
-    ]
+    known, late = before.summary.late_reasons, state.late
     stale = {
         name
         for name in late

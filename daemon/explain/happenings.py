@@ -36,6 +36,8 @@ def happened(situation: Situation) -> str | None:
     if not clauses:
         return _unreported(situation)
     told = clauses[:_TOLD] + (["More events came with these"] if len(clauses) > _TOLD else [])
+    if situation.repair.is_needed and (overdue := _overdue(situation)):
+        told.append(overdue)
     return ". ".join(told)
 
 
@@ -159,12 +161,26 @@ def _off(seconds: int | None) -> str:
 
 def _unreported(situation: Situation) -> str | None:
     """What the floor has failed to do, or a breakdown that was announced."""
-    state = situation.state
     if stranded := situation.repair.stranded:
         return f"{saying(stranded, 'is', 'are')} down until further notice, as announced"
-    if overdue := [op for _, op in situation.repair.departures if not state.mark(op).done]:
+    return _overdue(situation)
+
+
+def _overdue(situation: Situation) -> str | None:
+    """Any event pushes overdue work on, and would seem to be the cause if that went unsaid."""
+    state, named = situation.state, situation.named
+    if state.shop.policy.progress == "clock":
+        return None
+    least = MINUTE if situation.events else 1
+    overdue = [
+        op
+        for was, op in situation.repair.departures
+        if was.end + least <= state.time <= op.end
+        if op.order not in named and not state.mark(op).done
+    ]
+    if overdue:
         names, machines = (op.order for op in overdue), (op.machine for op in overdue)
         return f"{saying(names, 'is', 'are')} overdue on {listed(machines)}"
-    if state.planned and (op := state.planned[0]).start < state.time:
+    if state.planned and (op := state.planned[0]).start <= state.time - least:
         return f"{op.order} has not started on {op.machine}"
     return None

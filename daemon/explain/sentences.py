@@ -21,6 +21,8 @@ def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
     elif rule == "always" and outcome.mode != "complete":
         reasons = "planning anew would change nothing"
     decided = f"{reasons}, so {effect}" if reasons else effect
+    if outcome.mode == "left_shift" and effect == _STILL:
+        decided = f"{reasons}, but no work can start earlier"
     if not decided.startswith(_NAME):
         decided = decided[0].upper() + decided[1:]
     parts = [happened(situation), decided.replace(_NAME, ""), *_besides(situation, outcome)]
@@ -29,6 +31,7 @@ def why(situation: Situation, rule: Rule, outcome: Outcome) -> str:
 
 # Marks a clause that starts with a name, whose case must stay as it is.
 _NAME = "\0"
+_STILL = "nothing moves"
 
 
 def _degree(situation: Situation, relation: str) -> str:
@@ -70,7 +73,10 @@ def _gain(situation: Situation, outcome: Outcome) -> str:
         late = [name for name in shared if new.lateness(name)]
         return f"{_NAME}{listed(late)} could be less late" if late else "lateness can be cut"
     saved = duration(sum(gains[name] for name in helped))
-    return f"{_NAME}{listed(helped)} can be {saved} less late{' in all' if helped[1:] else ''}"
+    gain = f"{saved} less late"
+    if not any(map(new.lateness, helped)):
+        gain = f"on time instead of {saved} late"
+    return f"{_NAME}{listed(helped)} can be {gain}{' in all' if helped[1:] else ''}"
 
 
 def _made_late(situation: Situation, _: Outcome) -> str:
@@ -134,7 +140,7 @@ def _shifts(old: State, new: State) -> str:
         for way, sign in (("earlier", -1), ("later", 1))
         if (some := [sign * shift for shift in shifts if sign * shift > 0])
     ]
-    return " and ".join(clauses) or "nothing moves"
+    return " and ".join(clauses) or _STILL
 
 
 def _besides(situation: Situation, outcome: Outcome) -> Iterator[str]:

@@ -27,9 +27,8 @@ def late_orders(state: State) -> list[str]:
     """The late orders that have unstarted work, which alone another plan could help."""
     return [
         name
-        for name in state.orders
-        if state.lateness(name)
-        and any(not state.has_started(op, state.time) for op in reversed(state.by_order[name]))
+        for name in state.late
+        if any(not state.has_started(op, state.time) for op in reversed(state.by_order[name]))
     ]
 
 

@@ -193,10 +193,9 @@ class Repair:
         before, state = self._before, self.state
         return [
             name
-            for name, order in state.orders.items()
-            if state.lateness(name)
-            and (end := before.plan.ends.get(name)) is not None
-            and end + state.route(name).last_wait <= (order.due or 0)
+            for name in state.late
+            if (end := before.plan.ends.get(name)) is not None
+            and end + state.route(name).last_wait <= (state.orders[name].due or 0)
         ]
 
     @property

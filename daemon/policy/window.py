@@ -1,8 +1,8 @@
 """Retiming only the next operations, so that a floor report costs the same in a plan of any size.
 
 That is enough if all that changes is over before anything outside the window begins. If it is
-not, a large plan on a reporting floor moves back by a reserve more than it must. That gap takes up
-the next delays, each of which would otherwise move the whole plan again.
+not, the rest of a large plan moves back by a reserve more than it must. That gap takes up the
+next delays, each of which would otherwise move the whole plan again.
 """
 
 from bisect import bisect_left
@@ -24,9 +24,9 @@ from shopwolf.solver.model import Key, Operation, Problem
 OPERATIONS_PER_MACHINE = 8
 LEAST_OPERATIONS = 120
 _GROWTH, _TRIES = 6, 2
-# From this many planned operations on. The reserve is this share of an operation's length.
+# In planned operations.
 RESERVE_FROM = 1_000
-_RESERVE_SHARE, _LONGEST_RESERVE = 0.5, 30 * MINUTE
+_LEAST_DELAY, _LONGEST_RESERVE = 5 * MINUTE, 30 * MINUTE
 _START = attrgetter("start")
 
 
@@ -63,7 +63,7 @@ def retimed_nearby(before: State, state: State, pull_forward: bool) -> Retimed |
             return Retimed(retimed, problem, operations)
         first = first or (problem, moved, middle)
         size *= _GROWTH
-    if first is None or not _keeps_a_reserve(state):
+    if first is None or state.shop.policy.name != "guarded" or len(state.planned) < RESERVE_FROM:
         return None
     whole = problem_of(state, ("placed",))
     operations = _shifted(whole, first[2] if pull_forward else None, _with_reserve(state, *first))
@@ -78,26 +78,20 @@ def _shifted(
     return shift.left_shift(problem, pull_until, not_before)
 
 
-def _keeps_a_reserve(state: State) -> bool:
-    """Only where early finishes close a gap again."""
-    policy = state.shop.policy
-    pulls = policy.name == "guarded" and policy.progress == "reported"
-    return pulls and len(state.planned) >= RESERVE_FROM
-
-
 def _with_reserve(
     state: State, window: Problem, moved: Iterable[Operation], middle: int
 ) -> dict[Key, int]:
-    """Later starts for what was pushed on in the window's second half, unless it is frozen."""
-    length = fmean(op.end - op.start for op in window.planned)
-    reserve = min(round(_RESERVE_SHARE * length), _LONGEST_RESERVE)
-    clocks, planned = Clocks(window), state.plan.by_key
-    since = max(middle, state.time + state.shop.policy.freeze)
-    return {
-        op.key: clocks.of(op.machine).advance(op.start, reserve)
-        for op in moved
-        if since <= planned[op.key].start < op.start
-    }
+    """Later starts for what was pushed on in the window's second half, unless it is frozen.
+
+    By the clock no early finish closes a gap again, so there only a short delay is rounded up.
+    """
+    policy, clocks, planned = state.shop.policy, Clocks(window), state.plan.by_key
+    since = max(middle, state.time + policy.freeze)
+    pushed = [op for op in moved if since <= planned[op.key].start < op.start]
+    reserve = min(round(fmean(op.end - op.start for op in window.planned) / 2), _LONGEST_RESERVE)
+    if policy.progress == "clock":
+        pushed, reserve = [planned[op.key] for op in pushed], min(reserve, _LEAST_DELAY)
+    return {op.key: clocks.of(op.machine).advance(op.start, reserve) for op in pushed}
 
 
 def _cut_down(state: State, inside: Sequence[Operation]) -> Problem:

@@ -237,6 +237,17 @@ class State:
         due, finish = self.orders[order].due, self.finish(order)
         return 0 if due is None or finish is None else max(0, finish - due)
 
+    @cached_property
+    def late(self) -> list[str]:
+        """The placed orders whose due date the plan misses."""
+        ends, route_of = self.plan.ends, self.shop.route_of
+        return [
+            name
+            for name, order in self.orders.items()
+            if order.due is not None and order.status == "placed" and name in ends
+            if ends[name] + route_of(order).last_wait > order.due
+        ]
+
 
 _UNMARKED = Mark()
 _NO_OPERATIONS: list[Operation] = []

@@ -26,6 +26,8 @@ from shopwolf.solver.objectives import order_finishes
 __all__ = ["LateReason", "explain"]
 
 _MISHAPS: tuple[Loss, ...] = ("down", "overrun")
+# In a full order book, an order can wait for weeks and be an hour late.
+_MOSTLY_HARMLESS = 10
 
 
 def explain(
@@ -77,8 +79,10 @@ class _Inquiry:
         if kind == "down" and (stop := for_downtime_without_end(self._problem, waits)):
             return stop
         found = for_loss(self._problem, self._queues, kind, waits)
-        if 2 * lost.pop(kind) < late:
+        if 2 * (main := lost.pop(kind)) < late:
             found["why"] += other_losses(Counter[Loss]({**lost, "closed": closed}), late)
+        elif main > _MOSTLY_HARMLESS * late:
+            found["why"] += f" Its due date allows for all but {hours(late)} of that."
         return found
 
     def _even_alone(

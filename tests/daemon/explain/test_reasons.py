@@ -38,6 +38,14 @@ def test_a_wait_behind_an_order_that_has_left_the_plan_is_still_named():
     assert reason(shop, "a") == ("queue", "C", ["first"])
 
 
+def test_a_long_wait_says_how_little_of_it_is_too_much():
+    shop = line()
+    shop.send(0, insert("first", "long", due=when(20)), insert("a", "A", due=when(21)))
+    assert shop.order("a")["late_reason"]["why"] == (
+        "It waits 20.0 h at C behind first. Its due date allows for all but 1.0 h of that."
+    )
+
+
 def test_work_that_the_floor_does_not_begin_is_not_blamed_on_closed_hours():
     shop = line(policy={"progress": "reported"}, **DAYS)
     shop.send(8, insert("a", "A", due=when(16)))

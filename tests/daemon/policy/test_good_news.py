@@ -9,6 +9,7 @@ from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import decide, improve, wants_quiet_search
 from shopwolf.daemon.messages.events import PlanRequested
 from shopwolf.daemon.policy.payoff import tardiness
+from tests.daemon import streams
 from tests.daemon.driver import (
     Driver,
     by_due_date,
@@ -89,7 +90,8 @@ def test_an_early_finish_rescues_the_next_order():
     decision = shop.send(10, finished("A", "cut"))
     assert (shop.span("B", "cut"), decision["changes"]["rescued"]) == ((10, 14), ["B"])
     assert decision["why"] == (
-        "A ended 4.0 h early on C1. B can be 3.0 h less late, so 1 operation starts 4.0 h earlier."
+        "A ended 4.0 h early on C1. B can be on time instead of 3.0 h late,"
+        " so 1 operation starts 4.0 h earlier."
     )
 
 
@@ -242,8 +244,29 @@ def test_after_any_decision_a_requested_plan_gains_little(seed):
     for hour in (0.4 * turn for turn in range(1, 41)):
         shop.run_until(hour)
         shop.send(hour, any_news(rng, replace(shop.state, time=at(hour)), hour))
-        request = PlanRequested.model_construct(time=at(hour))
-        left = tardiness(shop.state, {})
-        gain = left - tardiness(decide(shop.state, [request], at(hour), search).state, {})
-        assert gain <= max(HOUR, 0.1 * left), shop.decisions[-1]["why"]
+        assert_a_request_gains_little(shop)
     assert any(decision["rule"] == "less_late" for decision in shop.decisions)
+
+
+@pytest.mark.parametrize(("seed", "progress"), [(2, "clock"), (6, "reported")])
+def test_that_holds_for_every_kind_of_event_on_shops_with_routes(seed, progress):
+    rules = streams.shop_for(seed, progress, routes=True, threads=1)
+    policy = rules.policy.model_copy(update={"name": "guarded"})
+    shop, was_late = Driver(rules.model_copy(update={"policy": policy})), 0
+    rng, anything = Random(seed), streams.Anything()
+    book = [insert(k, rng.choice(list(rules.products)), 9, due_in=2 + k) for k in range(5)]
+    shop.send(streams.START, *book)
+    for hour in range(streams.START, streams.START + 20):
+        shop.run_until(hour)
+        shop.send(hour, rng.choice([anything, streams.order_event])(rng, shop.state, hour))
+        assert_a_request_gains_little(shop)
+        was_late += bool(shop.state.late)
+    assert was_late > 5
+
+
+def assert_a_request_gains_little(shop):
+    state = shop.state
+    if left := tardiness(state, {}):
+        request = PlanRequested.model_construct(time=state.time)
+        gain = left - tardiness(decide(state, [request], state.time, search).state, {})
+        assert gain <= max(HOUR, 0.1 * left), shop.decisions[-1]["why"]

@@ -76,3 +76,12 @@ def test_a_delay_moves_far_work_by_a_reserve_that_takes_the_next_one(
     decision = shop.send(2.3, finished(1, "cut"))
     assert decision["changes"]["operations_moved"] == moved
     assert shop.span("2", "cut")[0] == 2.3
+
+
+def test_by_the_clock_a_delay_of_seconds_moves_far_work_once(windows, monkeypatch):
+    monkeypatch.setattr(window, "RESERVE_FROM", 30)
+    shop = Driver(make_shop({"cut": ["C"]}, {"A": {"C": 1}}), by_due_date)
+    shop.send(0, *(insert(k, "A", due=when(100 + k)) for k in range(40)))
+    assert shop.send(0.01, started(0, "cut"))["changes"]["operations_moved"] > 38
+    assert shop.span("39", "cut")[0] == pytest.approx(39 + 5 / 60)
+    assert shop.send(1.02, started(1, "cut"))["changes"]["operations_moved"] < 6
