@@ -12,9 +12,9 @@ After each step, whichever row was taken:
 6. `search` was called at most once.
 
 The first row whose condition holds is taken. `partial` turns into `complete` where it cannot keep
-the due dates, and `reconsider` and `keep_dates` where that pays. So the rule names what called for a
-change, and the mode what was done. Under `guarded`, `good_news` then tries to cut what lateness is
-left.
+the due dates, and `reconsider` and `keep_dates` where that pays. So the rule names what called
+for a change, and the mode what was done. Under `guarded`, `good_news` then tries to cut what
+lateness is left.
 """
 
 from collections.abc import Callable
