@@ -1,8 +1,10 @@
 """Metrics of what the broker does not carry."""
 
+from typing import get_args
+
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
-KINDS = ("receipts", "decisions", "plan", "queue", "changes", "status")
+from shopwolf.adapters.journal.outbox import Kind
 
 
 class Traffic:
@@ -31,7 +33,7 @@ class Traffic:
             "How long the broker keeps events for an absent daemon, or 0 if it names no end.",
             registry=registry,
         )
-        for kind in KINDS:
+        for kind in (*get_args(Kind), "status"):
             self._truncated.labels(kind)
             self._dropped.labels(kind)
 

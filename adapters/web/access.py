@@ -51,7 +51,9 @@ class Access:
             self.check_writer(headers)
             return
         bearer = _bearer(headers)
-        pairs = (bearer, token), (in_query, token), (bearer, self.token)
+        # A "+" that was pasted into a URL, as base64 has them, arrives as a blank.
+        pasted = in_query and in_query.replace(" ", "+")
+        pairs = (bearer, token), (in_query, token), (pasted, token), (bearer, self.token)
         if not any(_is_token(given, wanted) for given, wanted in pairs):
             raise _unauthorized("'Authorization: Bearer <token>' or '?token=<token>'")
 

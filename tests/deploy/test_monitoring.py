@@ -12,7 +12,7 @@ import pytest
 
 from tests.deploy.files import DEPLOY, ROOT, check, document, system_program
 from tests.support.broker import TIMEOUT, free_port, wait_until
-from tests.support.daemon import http_get
+from tests.support.daemon import START_TIMEOUT, http_get
 from tests.support.demo import DemoProcess
 
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/shopwolf.json").read_text())
@@ -47,7 +47,7 @@ def ask(demo, tmp_path_factory):
     command += [f"--web.listen-address={address}", "--storage.tsdb.path=data", "--log.level=warn"]
     with subprocess.Popen(command, cwd=folder) as prometheus:
         try:
-            wait_until(has_seen_the_story, lambda: f"a scrape of:\n{demo.output}")
+            wait_until(has_seen_the_story, lambda: f"a scrape of:\n{demo.output}", START_TIMEOUT)
             yield call
         finally:
             prometheus.terminate()

@@ -4,6 +4,7 @@ import json
 from contextlib import contextmanager
 
 import pytest
+from jinja2 import Template
 
 from shopwolf.adapters.inputs.addresses import webhook_address
 from shopwolf.config.parse import parse_shop
@@ -35,7 +36,7 @@ class Plant:
 
     def send(self, message, name=None):
         address = webhook_address(name or self.name, self.engine.shop_file)
-        (self.receipt,) = self.engine.receive(json.dumps(message).encode(), address)
+        (self.receipt,) = self.engine.receive(json.dumps(message).encode(), address, {}, True)
         self.engine.decide()
         return self.receipt["reason"] or self.receipt["status"]
 
@@ -69,8 +70,13 @@ def plant(tmp_path):
 
 
 def work_order(name, tick, status="Not Started", **more):
+    """The webhook's body, from the manual's templates as Frappe would fill them in."""
     stamp = f"2026-03-02 07:55:10.{tick:06}"
-    return ERPNEXT | {"name": name, "qty": 40, "status": status, "modified": stamp, **more}
+    doc = ERPNEXT | {"name": name, "qty": 40, "status": status, "modified": stamp, **more}
+    body, operations = page("erp-erpnext", "jinja")
+    if "operations" in doc:
+        body = f"{body.rstrip().removesuffix('}')}, {operations}}}"
+    return json.loads(Template(body).render(doc=doc))
 
 
 def test_an_erpnext_order_from_draft_to_completion_with_late_and_repeated_messages(plant):
@@ -105,6 +111,18 @@ def test_an_erpnext_order_that_is_cancelled_before_it_is_heard_of_stays_out(plan
         erp.send(work_order("unknown", 1))
         assert erp.receipt["status"] == "duplicate"
         assert {op["order"] for op in erp.plan["operations"]} == {"first"}
+
+
+def test_an_erpnext_order_without_a_date_comes_back_once_its_completion_is_retracted(plant):
+    with plant("erpnext") as erp:
+        assert erp.send(work_order('WO "1"', 0, expected_delivery_date=None)) == "accepted"
+        assert erp.column("due") == {'WO "1"': None}
+        erp.send(work_order('WO "1"', 1, "Completed"))
+        completion, reopened = erp.receipt["id"], work_order('WO "1"', 2, "In Process")
+        assert erp.send(reopened) == "order_closed"
+        send(erp.engine, {"type": "event.retracted", "target": completion})
+        erp.send(reopened)
+        assert erp.receipt["status"] != "rejected" and erp.end == "12:00"
 
 
 def test_a_map_that_says_only_what_cancels_plans_no_stopped_or_completed_order(plant):

@@ -102,6 +102,14 @@ def test_every_write_needs_the_token_and_that_of_a_map_opens_its_route_only(tmp_
     assert not any(b"map-secret" in file.read_bytes() for file in tmp_path.iterdir())
 
 
+def test_a_token_in_base64_can_be_pasted_into_the_url(tmp_path):
+    shop = tiny_shop(MAPS.replace("map-secret", "a+b/c="))
+    with Site(tmp_path, shop) as site, site.client() as client:
+        for token, status in (("a+b/c=", 200), ("a%2Bb%2Fc%3D", 200), ("ab/c=", 401)):
+            answer = client.post(f"/api/webhooks/erp?token={token}", json=DOCUMENT)
+            assert answer.status_code == status
+
+
 def test_a_token_file_that_is_missing_is_named():
     with pytest.raises(InputError, match=r"gone\.txt"):
         check_map_tokens(tiny_shop(MAPS.replace('token = "map-secret"', 'token_file = "gone.txt"')))
