@@ -41,8 +41,8 @@ stages = [{ name = "cut", machines = ["C1", "C2"] }, { name = "polish", machines
 products.A.times = { C1 = 20, C2 = 25, polish = 20 }
 products.B.times = { cut = 15, P1 = 20, P2 = 25 }
 policy = { name = "always", progress = "reported" }
-solver = { time_limit = "0.1s", threads = 1 }
-mqtt.gather = "0.01s"
+solver = { time_limit = "0.05s", threads = 1 }
+mqtt.gather = "0.02s"
 """
 SENDING_SECONDS = 0.5
 RECEIPTS_A_SECOND = 500
