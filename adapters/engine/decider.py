@@ -29,7 +29,10 @@ _AFTER_CRASHES = "the process died repeatedly in this step"
 
 
 class Decider:
-    """Whoever takes a step holds `turn`, from reading the state to the commit."""
+    """Whoever takes a step holds `turn`, from reading the state to the commit.
+
+    wrap_up: the seconds that the last step took after its search.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,7 @@ class Decider:
         self._journal = journal
         self._backlog = backlog
         self._shop_clock = shop_clock
-        self._wrap_up = 0.0
+        self.wrap_up = 0.0
         self._copied = journal.copied()
 
     def is_due(self, notice: float) -> bool:
@@ -116,11 +119,11 @@ class Decider:
         while not self.closing.is_set():
             began, limit = monotonic(), 0 if refusal else settings.time_limit
             time = max(earliest, self.delay.effective_time(state, limit))
-            search = LiveSearch(self.complete, self.closing, refusal, self._wrap_up)
+            search = LiveSearch(self.complete, self.closing, refusal, self.wrap_up)
             step = move(time, search)
             encoded = self.committer.encode(step, search.record | (record or {}), taken)
             if search.ended is not None:
-                self._wrap_up = monotonic() - search.ended
+                self.wrap_up = monotonic() - search.ended
             self.delay.note(monotonic() - began - min(search.seconds, limit))
             if not self.delay.is_overtaken(state, step.state):
                 return encoded

@@ -78,7 +78,9 @@ class Drafting:
         state, answers = trial.state, trial.tried.answers
         _refuse_if_all_rejected([answer.receipt for answer in answers])
         time = decider.delay.effective_time(state, state.shop.solver.time_limit)
-        search = LiveSearch(decider.complete, decider.closing, niceness=NICENESS)
+        search = LiveSearch(
+            decider.complete, decider.closing, reserve=decider.wrap_up, niceness=NICENESS
+        )
         events = (
             trial.events if items else [*trial.events, PlanRequested.model_construct(time=time)]
         )

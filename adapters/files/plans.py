@@ -12,7 +12,7 @@ from typing import Any
 from shopwolf.adapters.files.tables.source import log_warning
 from shopwolf.adapters.files.text import write_file
 from shopwolf.config.errors import InputError
-from shopwolf.daemon.messages.documents import OrderChange, PlanDocument
+from shopwolf.daemon.messages.documents import PlanDocument
 
 _OPERATIONS = (
     "order",
@@ -34,7 +34,7 @@ _ORDERS = (
     "order", "product", "quantity", "due", "finish", "late_hours", "state",
     "label", "customer", "expected_finish", "safe_finish", "on_time_chance", "short",
 )  # fmt: skip
-_CHANGES = ("order", "due", "finish_before", "finish", "state")
+_CHANGES = ("order", "due", "finish_before", "finish", "state", "product", "label", "customer")
 _INSTANTS = re.compile(r"(.*_)?(start|end|due|finish)(_before)?")
 # What a spreadsheet would change on opening a CSV file: 007, 1E5, 16 digits, or the date 3-4.
 _MISREAD = re.compile(r"0\d+|[\d.]+[eE][-+]?\d+|\d{12,}|\d+[.,]\d*0|\d{1,4}[-/]\d\d?([-/]\d+)?")
@@ -59,11 +59,11 @@ def plan_xlsx(plan: PlanDocument) -> bytes:
     return _xlsx(Operations=(_OPERATIONS, operations), Orders=(_ORDERS, plan["orders"]))
 
 
-def changes_csv(changes: Sequence[OrderChange]) -> bytes:
+def changes_csv(changes: _Rows) -> bytes:
     return _csv(_CHANGES, changes)
 
 
-def changes_xlsx(changes: Sequence[OrderChange]) -> bytes:
+def changes_xlsx(changes: _Rows) -> bytes:
     return _xlsx(Changes=(_CHANGES, changes))
 
 

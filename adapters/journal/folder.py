@@ -1,6 +1,7 @@
 """The state folder, which one daemon at a time may use."""
 
 import errno
+import os
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -9,6 +10,7 @@ from shopwolf.adapters.journal.database import JournalError
 from shopwolf.config.errors import InputError
 
 JOURNAL_FILE = "journal.db"
+ACTIVITY_FILE = "activity"
 
 # A wrong place or missing rights. A full or failing disk may be mended by the next start.
 _LASTING = (errno.EACCES, errno.EPERM, errno.EEXIST, errno.ENOTDIR, errno.EISDIR, errno.ELOOP)
@@ -31,3 +33,11 @@ def lock_folder(folder: Path) -> BaseFileLock:
         kind = InputError if error.errno in _LASTING else JournalError
         raise kind(f"{folder}: cannot be the state folder: {error.strerror}") from error
     return lock
+
+
+def check_rights(journal: Path) -> None:
+    """A journal that another user has restored may be readable, and fail only when written."""
+    names = (journal.name, f"{journal.name}-wal", f"{journal.name}-shm", ACTIVITY_FILE)
+    for place in (journal.parent, *map(journal.with_name, names)):
+        if place.exists() and not os.access(place, os.R_OK | os.W_OK):
+            raise InputError(f"{place}: this user has no right to read and write it")

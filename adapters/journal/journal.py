@@ -9,7 +9,7 @@ from shopwolf.adapters.journal import changes, opening, recent, retention, state
 from shopwolf.adapters.journal.crash_log import CrashLog
 from shopwolf.adapters.journal.database import Database, JournalError
 from shopwolf.adapters.journal.encoding import encode
-from shopwolf.adapters.journal.folder import JOURNAL_FILE, lock_folder
+from shopwolf.adapters.journal.folder import ACTIVITY_FILE, JOURNAL_FILE, check_rights, lock_folder
 from shopwolf.adapters.journal.ledger import StoredLedger
 from shopwolf.adapters.journal.loading import load
 from shopwolf.adapters.journal.outbox import Outbox
@@ -28,6 +28,7 @@ class Journal:
         self._path = path = folder / JOURNAL_FILE
         with ExitStack() as resources:
             resources.callback(lock_folder(folder).release)
+            check_rights(path)
             try:
                 if not path.exists():
                     opening.create(path, lambda new: _add_start(new, shop_file.shop))
@@ -38,7 +39,7 @@ class Journal:
             except sqlite3.Error as error:
                 raise opening.out_of_reach(path, error) from error
             resources.callback(self._database.close)
-            self.crashes = CrashLog(folder / "activity", self._database)
+            self.crashes = CrashLog(folder / ACTIVITY_FILE, self._database)
             resources.callback(self.crashes.close)
             self._resources = resources.pop_all()
         self.outbox = Outbox(self._database)

@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from shopwolf.adapters.journal.database import JournalError
+from shopwolf.adapters.journal.folder import check_rights
 from shopwolf.adapters.journal.schema import APPLICATION_ID, MIGRATIONS
 from shopwolf.config.errors import InputError
 
@@ -63,9 +64,10 @@ def out_of_reach(path: Path, error: Exception) -> Exception:
     if path.is_dir():
         return InputError(f"{path}: is a folder, where the journal's file should be")
     if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
-        for place in (path.parent, *path.parent.glob(f"{path.name}*")):
-            if not os.access(place, os.R_OK | os.W_OK):
-                return InputError(f"{path}: cannot be opened: no right to read and write {place}")
+        try:
+            check_rights(path)
+        except InputError as refusal:
+            return refusal
     return JournalError(f"{path}: cannot be used at present: {error}; check the disk and its space")
 
 

@@ -11,6 +11,7 @@ from shopwolf.adapters.files import plans
 from shopwolf.adapters.web.api import attachment, json_response, table_format
 from shopwolf.config.times import parse_time
 from shopwolf.daemon.messages.documents import OrderChange, PlanDocument
+from shopwolf.daemon.state.state import OrderRecord
 
 _REVISION_DIGITS = 18
 
@@ -45,7 +46,9 @@ class PlanRoutes:
         suffix, since = table_format(request, "changes"), self._since(request)
         revision, changes = self._changes(since)
         write = plans.changes_csv if suffix == "csv" else plans.changes_xlsx
-        return attachment(write(changes), f"changes-{since}-to-{revision}", suffix)
+        orders = self._engine.snapshot().state.orders
+        rows = [{**_described(orders.get(change["order"])), **change} for change in changes]
+        return attachment(write(rows), f"changes-{since}-to-{revision}", suffix)
 
     def _plan(self) -> PlanDocument:
         plan = self._engine.snapshot().plan
@@ -72,3 +75,10 @@ class PlanRoutes:
             return self._engine.history.changes(since)
         except UnknownRevisionError as error:
             raise HTTPException(422 if error.is_ahead else 410, str(error)) from error
+
+
+def _described(order: OrderRecord | None) -> dict[str, str | None]:
+    """What sales needs to tell whom a change concerns, while the order is in the plan."""
+    if order is None:
+        return {}
+    return {"product": order.product, "label": order.label, "customer": order.customer}

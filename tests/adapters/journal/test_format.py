@@ -108,10 +108,13 @@ def test_a_passing_fault_is_no_damage_and_allows_a_restart(journal, monkeypatch,
     monkeypatch.setattr(opening, "read_only", fail)
     with pytest.raises(JournalError, match="cannot be used at present: no luck"):
         open_engine(journal.parent)
-    if name == "SQLITE_CANTOPEN":
-        monkeypatch.setattr(opening.os, "access", lambda place, _: place != journal)
-        with pytest.raises(InputError, match=f"no right to read and write {journal}"):
-            open_engine(journal.parent)
+
+
+@pytest.mark.parametrize("name", ["", JOURNAL_FILE, "activity"])
+def test_missing_rights_are_named_and_no_restart_is_tried(journal, monkeypatch, name):
+    monkeypatch.setattr("os.access", lambda place, _: place != journal.parent / name)
+    with pytest.raises(InputError, match=f"{journal.parent / name}: this user has no right"):
+        open_engine(journal.parent)
 
 
 def test_a_full_disk_under_a_new_state_folder_allows_a_restart(tmp_path, monkeypatch):

@@ -42,7 +42,7 @@ def test_changes_since_any_revision_are_the_difference_of_the_two_plans(tmp_path
 
 
 def test_changes_go_to_the_bus_and_come_as_tables_and_since_a_time(site, client):
-    site.play(order("SO-1", quantity=9))
+    site.play(order("SO-1", quantity=9, customer="Alder"))
     drain(site.engine)
     site.clock.set(at(2))
     site.play({"type": "machine.down", "machine": "P1", "until": at(40)})
@@ -55,9 +55,9 @@ def test_changes_go_to_the_bus_and_come_as_tables_and_since_a_time(site, client)
     (row,) = csv.DictReader(
         io.StringIO(client.get("/api/changes.csv?since=1").text.lstrip("\ufeff"))
     )
-    assert row["order"] == "SO-1"
+    assert (row["order"], row["product"], row["customer"]) == ("SO-1", "A", "Alder")
     book = openpyxl.load_workbook(io.BytesIO(client.get("/api/changes.xlsx?since=1").content))
-    assert book.active["A2"].value == "SO-1"
+    assert book.active["A2"].value == "SO-1" and book.active["D2"].is_date
     for query in ("", "?since=soon", "?since=-1", "?since=3"):
         assert client.get(f"/api/changes{query}").status_code == 422
 
