@@ -48,7 +48,9 @@ def _circumstances(state: State, op: Operation, now: int) -> dict[str, Any]:
     return {
         "running": state.has_started(op, now),
         "family": step and step.family,
-        "needs": [*step.uses, *step.setup_uses] if step else [],
+        "uses": step.uses if step else (),
+        "setup_uses": step.setup_uses if step else (),
+        "batches": max(other.batch for other in state.by_order[op.order]),
         "still_at": awaited and awaited.machine,
         "goes_to": next((one.machine for one in batch[place + 1 :]), None),
     }

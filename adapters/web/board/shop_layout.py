@@ -33,7 +33,9 @@ def shop_layout(shop: Shop) -> dict[str, Any]:
 def _step(step: Step) -> dict[str, Any]:
     return {
         "step": step.name,
+        "stage": step.stage.name,
         "machines": list(step.piece_times),
+        "wait_seconds": step.wait,
         "family": step.family,
         "uses": step.uses,
         "setup_uses": step.setup_uses,

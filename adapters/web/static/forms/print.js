@@ -56,7 +56,7 @@ function Sheet({ lane, operations, from, to, days }) {
       <table>
         <thead>
           <tr>
-            <th>Set-up</th><th>Start</th><th>End</th><th>Order</th><th>Product, step</th>
+            <th>Set-up</th><th>Start</th><th>End</th><th>Order</th><th>Product</th><th>Step</th>
             <th class="number">Pieces</th><th>Due</th><th>Goes to</th><th>Done</th>
           </tr>
         </thead>
@@ -74,7 +74,8 @@ function Job({ op, when }) {
       <td><b>${when(op.start)}</b></td>
       <td>${when(op.end)}</td>
       <td><b>${order.id}</b>${order.batches > 1 && html` <small>batch ${op.batch}</small>`}</td>
-      <td class="wraps">${order.product} <small>${op.step}${op.family !== order.product && `, ${op.family}`}</small></td>
+      <td class="wraps">${order.product}${op.family !== order.product && `, ${op.family}`} <small>${order.label}</small></td>
+      <td>${op.step}</td>
       <td class="number">${figure(op.quantity, 0)}</td>
       <td>${deadline(order.due)}</td>
       <td>${next?.lane.name ?? "–"}</td>

@@ -4,7 +4,7 @@ import { newEvent, write } from "../core/api.js";
 import { HOUR, count, dated, duration, inputDate, instant, moment, share, some } from "../core/format.js";
 import { board, canWrite, closeDialog, say, selectOrder } from "../core/store.js";
 import { Choice, Dialog, Field, Problem, useAction, valuesOf } from "../parts/dialog.js";
-import { html, useRef, useState } from "../parts/html.js";
+import { html, useMemo, useRef, useState } from "../parts/html.js";
 import { commitDraft, openDraft } from "../plan/draft.js";
 import { DueFields, dueOf } from "./due.js";
 
@@ -25,6 +25,13 @@ function choices(quote) {
 
 /** The day that the customer hears: the wanted one if it is met. */
 const promisedDay = (answer, due) => (due && !answer.late_hours ? null : instant(answer.finish) - 1);
+
+/** Product numbers say little, so each has the label that all its orders share. */
+function productChoices({ shop, orders }) {
+  const labels = new Map(shop.products.map(({ name }) => [name, new Set()]));
+  for (const { product, label } of orders.values()) if (label) labels.get(product)?.add(label);
+  return [...labels].map(([name, own]) => [name, own.size === 1 ? `${name} · ${[...own]}` : name]);
+}
 
 export function PromiseForm() {
   const form = useRef();
@@ -55,19 +62,23 @@ export function PromiseForm() {
     throw new Error("The plan has moved on since that answer. Pick from these new dates.");
   }
 
+  /** Only a due date keeps later replans from giving the promised day away. */
+  function dueDateFor(answer) {
+    const { order, due } = requestOf(form.current);
+    const day = promisedDay(answer, due);
+    return day ? [newEvent("order.changed", { order, due: inputDate(day) })] : [];
+  }
+
   async function book(key) {
     const answer = await drafted(key);
-    const { order, due } = requestOf(form.current);
+    const { order } = requestOf(form.current);
     try {
-      await commitDraft(answer.draft);
+      await commitDraft(answer.draft, dueDateFor(answer));
     } catch (error) {
       if (![404, 409].includes(error.status)) throw error;
       await ask();
       throw new Error("The plan has moved on, so nothing was booked. Pick from these new dates.");
     }
-    // Only a due date keeps later replans from giving the promised day away.
-    const day = promisedDay(answer, due);
-    if (day) await write("api/events", newEvent("order.changed", { order, due: inputDate(day) }));
     say(`${order} is in the plan, and finishes ${moment(instant(answer.finish))}.`);
   }
 
@@ -83,7 +94,10 @@ export function PromiseForm() {
       selectOrder(order.value.trim());
     });
   };
-  const look = async (key) => openDraft((await drafted(key)).draft);
+  async function look(key) {
+    const answer = await drafted(key);
+    await openDraft(answer.draft, dueDateFor(answer));
+  }
 
   function edited({ target }) {
     action.clear();
@@ -95,7 +109,7 @@ export function PromiseForm() {
     event.preventDefault();
     action.run(ask);
   };
-  const products = board.live.shop.products.map(({ name }) => [name, name]);
+  const products = useMemo(() => productChoices(board.live), []);
   const answer = (key) => html`
     <${Answer} key=${key} heading=${ANSWERS[key]} answer=${quoted.quote[key]} due=${quoted.request.due} busy=${action.busy}
       onBook=${() => pick(() => book(key))} onLook=${!board.draft && (() => pick(() => look(key)))} />`;
@@ -107,14 +121,14 @@ export function PromiseForm() {
           ${board.draft && " These dates leave your open draft out."}
         </p>
         <div class="fields four">
-          <${Choice} label="Product" name="product" choices=${products} required />
+          <${Choice} label="Product" name="product" choices=${products} required wide />
           <${Field} label="Pieces" name="quantity" type="number" min="1" required />
+          <${Field} label="Priority" note="2 counts double" name="priority" type="number" min="0" step="any" placeholder="1" />
           <${DueFields} label="Wanted" />
           ${canWrite() && html`
             <${Field} label="Order number" name="order" />
             <${Field} label="Customer" name="customer" />
-            <${Field} label="Label" name="label" />`}
-          <${Field} label="Priority" name="priority" type="number" min="0" step="any" placeholder="1" />
+            <${Field} label="Label" name="label" wide />`}
         </div>
         <div id="answers" role="status">
           ${quoted && choices(quoted.quote).map(answer)}

@@ -4,7 +4,7 @@ import { write } from "../core/api.js";
 import { count } from "../core/format.js";
 import { closeDialog } from "../core/store.js";
 import { Dialog, Field, Problem, useAction, valuesOf } from "../parts/dialog.js";
-import { html, useRef, useState } from "../parts/html.js";
+import { html, useEffect, useRef, useState } from "../parts/html.js";
 import { Table } from "../parts/table.js";
 import { propose } from "../plan/draft.js";
 
@@ -25,16 +25,30 @@ const COLUMNS = [
   { name: "Note", looks: "wraps", cell: (row) => row.note },
 ];
 
+const HEADINGS = {
+  order: "Order number", line: "Line", product: "Product", quantity: "Quantity",
+  due: "Due date", status: "Status", customer: "Customer", label: "Label",
+};
+
+/** The daemon's advice names the command's options, which are fields here. */
+const inFormWords = (text) =>
+  text?.replace(/--column( \w+=HEADER)?/g, "“Name the columns”").replaceAll("--sheet", "the field “Sheet”");
+
 export function UploadForm() {
   const form = useRef();
   const [table, setTable] = useState(null);
   const action = useAction();
+  const columns = useRef();
+  useEffect(() => {
+    if (action.error?.includes("--column")) columns.current.open = true;
+  }, [action.error]);
 
   /** Reads again if the form changed while the daemon was reading. */
   async function readFile() {
     const settings = () => {
       const { file, ...options } = valuesOf(form.current);
-      return [file, `${new URLSearchParams({ name: file.name, ...options })}`];
+      const pairs = Object.entries(options).map(([name, value]) => (name in HEADINGS ? ["column", `${name}=${value}`] : [name, value]));
+      return [file, `${new URLSearchParams([["name", file.name], ...pairs])}`];
     };
     const [file, query] = settings();
     setTable(null);
@@ -56,8 +70,13 @@ export function UploadForm() {
           <${Field} label="Sheet" note="if the wrong one is read" name="sheet" />
           <label class="wide tick"><input type="checkbox" name="cancel_missing" value="true" />Cancel open orders that are not in the table</label>
         </div>
+        <details ref=${columns}>
+          <summary>Name the columns</summary>
+          <p class="quiet">Usual headings are found by themselves. For any other, type it as the table has it.</p>
+          <div class="fields four">${Object.entries(HEADINGS).map(([name, label]) => html`<${Field} label=${label} name=${name} />`)}</div>
+        </details>
         <div role="status">${table && html`<${Outcome} ...${table} />`}</div>
-        <${Problem} text=${action.error} />
+        <${Problem} text=${inFormWords(action.error)} />
         <footer>
           <button type="button" onClick=${closeDialog}>Close</button>
           <button class="primary" disabled=${!table?.events.length} aria-busy=${action.busy}>
@@ -74,7 +93,7 @@ function Outcome({ events, orders, warnings }) {
   const rows = groups.flatMap(([kind, found]) => (kind === "unchanged" ? [] : found));
   return html`
     <p class="buttons">${groups.map(([kind, found]) => badge(kind, found.length))}</p>
-    ${warnings.map((text) => html`<p class="notice warn">${text}</p>`)}
+    ${warnings.map((text) => html`<p class="notice warn">${inFormWords(text)}</p>`)}
     ${!events.length && html`<p class="notice">This table changes no order.</p>`}
     ${rows.length > 0 && html`<div class="excerpt"><${Table} columns=${COLUMNS} rows=${rows} /></div>`}`;
 }

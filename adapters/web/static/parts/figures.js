@@ -38,7 +38,7 @@ export function Verdict({ order }) {
   if (["cancelled", "held"].includes(stateAt(order, now()))) return null;
   if (isOverdue(order, now())) return html`<b class="bad">▲ overdue</b>`;
   if (late) return html`<b class="bad">▲ ${duration(lateHours * HOUR)} late</b>`;
-  if (isAtRisk(order, now())) return html`<b class="warn" title="Its chance to be on time">◆ at risk, ${share(chance)}</b>`;
+  if (isAtRisk(order, now())) return html`<b class="warn" title="At risk: on time in the plan, with this chance">◆ ${share(chance)} chance</b>`;
   if (due === null || finish === null) return null;
   return html`<span class="quiet">${due > finish ? `${duration(due - finish)} early` : "on time"}</span>`;
 }

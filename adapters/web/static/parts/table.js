@@ -16,6 +16,12 @@ function sorted(rows, value, direction) {
     .map(([, row]) => row);
 }
 
+/** Whether each word that was typed is somewhere in these texts. */
+export function matches(typed, ...texts) {
+  const text = texts.join(" ").toLowerCase();
+  return typed.toLowerCase().split(/\s+/).every((word) => text.includes(word));
+}
+
 /** A column has a `name` and a `cell` function; `sort` gives a row's value, and `looks` a class. */
 export function Table({ columns, rows, keyOf, looksOf }) {
   const [order, setOrder] = useState(null);

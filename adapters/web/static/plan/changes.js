@@ -1,6 +1,6 @@
 // Orders whose finish or state differs between two plans.
 
-import { MINUTE, instant } from "../core/format.js";
+import { MINUTE, dayStart, instant } from "../core/format.js";
 
 /** An entry of the daemon's `changes`, with numeric times and what it means for the order. */
 export function readChange(entry) {
@@ -16,6 +16,7 @@ export function readChange(entry) {
     finish,
     shift,
     kind: before === null && finish !== null ? "new" : kind,
+    otherDay: !shift || dayStart(before - 1) !== dayStart(finish - 1),
     turnsLate: misses(finish) && !misses(before) && entry.state !== "cancelled",
     rescued: misses(before) && kind === "earlier" && !misses(finish),
     late: misses(finish),

@@ -28,13 +28,16 @@ function inTurn(working, act) {
 const path = (id) => `api/drafts/${encodeURIComponent(id)}`;
 const release = (draft) => draft && write(path(draft.id), undefined, "DELETE").catch(() => {});
 
-/** `events` are the planner's own, to be sent again whenever the draft grows. */
-function show(draft, events = draft?.events) {
-  thisTab.set("draft", draft && { id: draft.id, events });
+/**
+ * `events` are the planner's own, to be sent again whenever the draft grows. The last of them may be
+ * `afterwards`: no part of this draft's plan, and sent once that is committed.
+ */
+function show(draft, events = draft?.events, afterwards = []) {
+  thisTab.set("draft", draft && { id: draft.id, events, afterwards });
   if (!draft) return update({ draft: null });
   const { source, plan } = board.live;
   const model = buildModel({ ...source, plan: draft.plan, previous: plan, lingering: lingering(draft.plan, source) });
-  update({ draft: { ...draft, events, model, changes: readChanges(draft.changes) }, showsDraft: true });
+  update({ draft: { ...draft, events, afterwards, model, changes: readChanges(draft.changes) }, showsDraft: true });
 }
 
 /** Where work awaits reports, so does all that the draft adds. */
@@ -87,16 +90,23 @@ export const discard = () =>
   });
 
 /** Look at a draft that the daemon made: its own proposal, or an answer of a quote. */
-export const openDraft = (id) => inTurn("Opening the draft…", async () => show(await read(path(id))));
+export const openDraft = (id, afterwards = []) =>
+  inTurn("Opening the draft…", async () => {
+    const draft = await read(path(id));
+    show(draft, [...draft.events, ...afterwards], afterwards);
+  });
 
-export const commitDraft = (id) => write(`${path(id)}/commit`);
+export async function commitDraft(id, afterwards) {
+  await write(`${path(id)}/commit`);
+  if (afterwards.length) await write("api/events", afterwards);
+}
 
 /** A draft that has expired, or that the floor has overtaken, is planned afresh and shown again. */
 export const commit = () =>
   inTurn("Committing…", async () => {
-    const { id, events } = board.draft;
+    const { id, events, afterwards } = board.draft;
     try {
-      await commitDraft(id);
+      await commitDraft(id, afterwards);
     } catch (error) {
       if (!STALE.includes(error.status)) throw error;
       update({ working: "Planning the draft again…" });
@@ -109,8 +119,8 @@ export const commit = () =>
 
 /** After a reload, the draft that this tab had. */
 export function resumeDraft() {
-  const { id, events } = thisTab.get("draft") ?? {};
+  const { id, events, afterwards } = thisTab.get("draft") ?? {};
   if (!id) return;
-  const again = () => read(path(id)).then((draft) => show(draft, events), () => redraft(events));
+  const again = () => read(path(id)).then((draft) => show(draft, events, afterwards), () => redraft(events));
   inTurn("Opening your draft…", again).catch(complain);
 }

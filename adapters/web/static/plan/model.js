@@ -43,6 +43,7 @@ export function buildModel(source) {
         changeover: instant(op.changeover_start),
         family: step?.family ?? order.product,
         machines: step?.machines ?? [op.machine],
+        wait: step?.wait_seconds ?? 0,
         uses: named(step?.uses),
         setupUses: named(step?.setup_uses),
         lingers: lingers.has(key),

@@ -10,6 +10,7 @@ export function stateAt(order, time) {
 
 export const isDone = (op, time) => op.end <= time && !op.lingers;
 export const hasStarted = (op, time) => op.begun || (op.byClock && op.start < time) || isDone(op, time);
+export const hasPins = (order, time) => order.operations.some((op) => op.pinned && !hasStarted(op, time));
 export const isOpen = (order, time) => !["finished", "cancelled"].includes(stateAt(order, time));
 export const openOrders = (model, time) => [...model.orders.values()].filter((order) => isOpen(order, time));
 export const queueOf = (lane, time) => lane.operations.filter((op) => !isDone(op, time));

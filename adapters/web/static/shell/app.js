@@ -29,9 +29,12 @@ const VIEWS = {
   decisions: { name: "Decisions", View: Decisions },
 };
 
+/** Unlike decodeURIComponent, this takes a stray % as it stands. */
+const decoded = (text) => new URLSearchParams(`text=${text}`).get("text");
+
 /** An address like #orders/late names a view, and what it opens with. */
 function followAddress() {
-  const [view, part = ""] = location.hash.slice(1).split("/");
+  const [view, part = ""] = location.hash.slice(1).split("/").map(decoded);
   update({ view: Object.hasOwn(VIEWS, view) ? view : "today", part });
   scrollTo({ top: 0, behavior: "instant" });
 }

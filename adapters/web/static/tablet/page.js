@@ -1,6 +1,6 @@
 // The page at a machine: the job in hand with its buttons, and the jobs that follow.
 
-import { count, deadline, figure, instant, moment, period, soon, timeOfDay } from "../core/format.js";
+import { count, day, deadline, figure, instant, moment, period, soon, timeOfDay } from "../core/format.js";
 import { board, canWrite, complain, now, openDialog } from "../core/store.js";
 import { switchTheme } from "../core/theme.js";
 import { useAction } from "../parts/dialog.js";
@@ -22,6 +22,10 @@ export function Tablet() {
   const job = jobs.find((one) => keyOf(one) === picked) ?? jobs.find(({ running }) => running) ?? jobs[0];
   const down = outages.some(({ start }) => start <= now());
   const off = link === "lost" || !canWrite() || action.busy;
+  const take = (one) => {
+    pick(keyOf(one));
+    scrollTo({ top: 0 });
+  };
   const does = (act) => () => action.run(() => act().catch(complain));
   return html`
     <header>
@@ -54,7 +58,7 @@ export function Tablet() {
       ${jobs.length > 1 && html`
         <section id="queue" aria-labelledby="queue-title">
           <h2 id="queue-title">Next jobs <small>Tap one to report on it</small></h2>
-          <ol>${jobs.filter((one) => one !== job).map((one) => html`<${Next} key=${keyOf(one)} job=${one} onPick=${() => pick(keyOf(one))} />`)}</ol>
+          <ol>${jobs.filter((one) => one !== job).map((one) => html`<${Next} key=${keyOf(one)} job=${one} onPick=${() => take(one)} />`)}</ol>
           ${more > 0 && html`<${Nothing}>and ${figure(more, 0)} more<//>`}
         </section>`}
     </main>`;
@@ -63,11 +67,11 @@ export function Tablet() {
 function Job({ job, off, does, first }) {
   const { of: order, running, reported, quantity, done = 0, scrap = 0 } = job;
   const facts = [
-    job.changeover_start && ["Set-up", `from ${when(job.changeover_start)}`],
+    job.changeover_start && ["Set-up", `from ${when(job.changeover_start)}${job.setup_uses.length ? `, with ${job.setup_uses.join(", ")}` : ""}`],
     ["Runs", `${when(job.start)} – ${when(job.end)}`],
     ["Due", html`<span class=${order.late_hours > 0 ? "bad" : ""}>${deadline(instant(order.due))}</span>`],
     job.family && job.family !== order.product && ["Family", job.family],
-    job.needs.length > 0 && ["Needs", job.needs.join(", ")],
+    job.uses.length > 0 && ["Needs", job.uses.join(", ")],
     ["Goes to", job.goes_to ?? "Last step"],
   ];
   // Where work follows the clock, a job counts as running before anyone has said so.
@@ -77,7 +81,7 @@ function Job({ job, off, does, first }) {
   return html`
     <section id="job" aria-labelledby="job-title">
       <span class="badge ${running ? "accent" : ""}">${started ? "▸ Running" : running ? "▸ Running by the plan" : first ? "Up next" : "Out of turn"}</span>
-      <h2 id="job-title">${job.order} <small>step ${job.step}${job.batch > 1 && `, batch ${job.batch}`}</small></h2>
+      <h2 id="job-title">${job.order} <small>step ${job.step}${job.batches > 1 && `, batch ${job.batch} of ${job.batches}`}</small></h2>
       <p class="makes">${count(quantity, "piece")} of ${order.product}</p>
       <p class="quiet">${[order.label, order.customer].filter(Boolean).join(" · ")}</p>
       ${order.state === "cancelled" && html`<p class="notice bad">This order is cancelled.</p>`}
@@ -92,13 +96,19 @@ function Job({ job, off, does, first }) {
     </section>`;
 }
 
+/** A set-up on the evening before names its day. */
+function setupTime(job) {
+  const [setup, start] = [job.changeover_start, job.start].map(instant);
+  return day(setup) === day(start) ? timeOfDay(setup) : soon(setup);
+}
+
 const Next = ({ job, onPick }) => html`
   <li>
     <button onClick=${onPick}>
-      <b>${job.order}</b>
+      <b>${job.order}${job.batches > 1 && html` <small>batch ${job.batch}</small>`}</b>
       <time>${job.running ? "running" : when(job.start)}</time>
       <span>${job.quantity} × ${job.of.product}${job.family && job.family !== job.of.product && `, ${job.family}`}</span>
-      <small>${job.changeover_start ? `set-up ${timeOfDay(instant(job.changeover_start))}` : "no set-up"}</small>
+      <small>${job.changeover_start ? `set-up ${setupTime(job)}` : "no set-up"}</small>
       ${job.of.due && html`<small class=${job.of.late_hours > 0 ? "bad" : ""}>due ${deadline(instant(job.of.due))}</small>`}
     </button>
   </li>`;

@@ -26,6 +26,7 @@ export function Comparison({ draft }) {
       <span class="quiet fills">${change.finish && change.state !== "cancelled" && moment(change.finish)}</span>
       <${Shift} change=${change} />
     </li>`;
+  const leaving = losses.filter(({ kind }) => kind === "other").length;
   const orders = (changes) => (changes.length ? count(changes.length, "order") : "None");
   return html`
     <div id="summary" class="comparison">
@@ -33,11 +34,11 @@ export function Comparison({ draft }) {
       <${Tile} title="Orders that gain" headline=${html`<span class="good">${orders(gains)}</span>`}
         note=${rescued ? `${rescued} back on time` : "No late order is rescued"}>${capped(gains, row)}<//>
       <${Tile} title="Orders that lose" headline=${html`<span class=${spoiled ? "bad" : ""}>${orders(losses)}</span>`}
-        note=${spoiled ? `${spoiled} newly late` : "No order turns late"}>${capped(losses, row)}<//>
+        note="${spoiled ? `${spoiled} newly late` : "No order turns late"}${leaving ? ` · ${leaving} out of the plan` : ""}">${capped(losses, row)}<//>
     </div>`;
 }
 
-function Events({ draft: { events, receipts, why, origin } }) {
+function Events({ draft: { events, receipts, why } }) {
   const remarks = (index) => {
     const { status, message, warnings = [] } = receipts[index] ?? {};
     return status && status !== "accepted" ? [`Left out: ${message}`] : warnings;
@@ -51,7 +52,7 @@ function Events({ draft: { events, receipts, why, origin } }) {
     </li>`;
   return html`
     <${Tile} title="In this draft" headline=${events.length ? count(events.length, "change") : "A new plan"}
-      note="The floor sees none of it until you commit" empty=${origin === "daemon" && why}>
+      note="The floor sees none of it until you commit" empty=${why}>
       ${capped(entries.sort((a, b) => Math.sign(b.remarks.length) - Math.sign(a.remarks.length)), row)}
     <//>`;
 }

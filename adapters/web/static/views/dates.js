@@ -6,12 +6,18 @@ import { board, now } from "../core/store.js";
 import { Problem } from "../parts/dialog.js";
 import { Card, Nothing, OrderLink, Shift, Switch } from "../parts/figures.js";
 import { html, useMemo, useRead, useState } from "../parts/html.js";
-import { Table } from "../parts/table.js";
+import { Table, matches } from "../parts/table.js";
 import { readChanges } from "../plan/changes.js";
 
 const SINCE = { look: "My last look", today: "Today", yesterday: "Yesterday", week: "This week" };
 const startOf = (key) =>
   key === "look" ? board.seen.time : dayStart(now(), { today: 0, yesterday: -1, week: -weekday(now()) }[key]);
+
+const FILTERS = {
+  all: { name: "All", test: () => true },
+  day: { name: "Another day", test: ({ otherDay }) => otherDay },
+  late: { name: "Turned late", test: ({ turnsLate }) => turnsLate },
+};
 
 const customer = ({ id }) => board.live.orders.get(id)?.customer;
 const COLUMNS = [
@@ -29,20 +35,30 @@ export function Dates() {
   const query = `?since=${key === "look" ? board.seen.revision : time}`;
   const { answer, error } = useRead(time && `api/changes${query}`, board.live.plan.revision);
   const changes = useMemo(() => readChanges(answer ?? []), [answer]);
+  const [filter, setFilter] = useState("all");
+  const [search, setSearch] = useState("");
+  const passing = (name) => changes.filter((change) => FILTERS[name].test(change) && matches(search, change.id, customer(change)));
+  const choices = Object.fromEntries(Object.entries(FILTERS).map(([key, { name }]) => [key, `${name} ${passing(key).length}`]));
   const tools = html`
     <label class="inline">Since
       <input type="datetime-local" value=${time} onInput=${({ target }) => setSince({ typed: target.value })} />
     </label>
     <${Switch} label="Since" choices=${SINCE} value=${key} onPick=${(picked) => setSince({ key: picked })} />
     <span class="joined">
-      <a class="button" href=${address(`api/changes.xlsx${query}`)} download aria-label="Download the changes for Excel">↓ Excel</a>
-      <a class="button" href=${address(`api/changes.csv${query}`)} download aria-label="Download the changes as CSV">CSV</a>
+      <a class="button" href=${address(`api/changes.xlsx${query}`)} download aria-label="Download all changes for Excel">↓ Excel</a>
+      <a class="button" href=${address(`api/changes.csv${query}`)} download aria-label="Download all changes as CSV">CSV</a>
     </span>`;
   const note = answer && `${count(changes.length, "order")}${board.draft ? ", without your draft" : ""}`;
   return html`
     <${Card} id="dates" title="Changed dates" note=${note} tools=${tools}>
       <${Problem} text=${error?.message} />
-      ${changes.length > 0 && html`<${Table} columns=${COLUMNS} rows=${changes} keyOf=${({ id }) => id} />`}
+      ${changes.length > 0 && html`
+        <div class="tools filters">
+          <input type="search" placeholder="Order or customer" aria-label="Order or customer" value=${search}
+            onInput=${({ target }) => setSearch(target.value)} />
+          <${Switch} label="Show" choices=${choices} value=${filter} onPick=${setFilter} />
+        </div>
+        <${Table} columns=${COLUMNS} rows=${passing(filter)} keyOf=${({ id }) => id} />`}
       ${answer && !changes.length && html`<${Nothing}>No date has changed since then.<//>`}
     <//>`;
 }

@@ -44,14 +44,13 @@ function Disturbance({ decisions }) {
 export function Decisions() {
   const { plan, cycle, decisions, front } = board.live;
   const { makespan_hours: makespan, makespan_bound_hours: bound, tardiness_hours: tardiness } = plan.objectives;
-  const variation = plan.variation ? `Times vary by about ${percent(plan.variation)}` : "In all late orders together";
   const item = (decision) => html`<${Decision} key="${decision.time} ${decision.why}" decision=${decision} />`;
   return html`
     <div id="figures">
       <${Cycle} cycle=${cycle} />
       <${Disturbance} decisions=${decisions} />
       <${Figure} name="Makespan" value=${hours(makespan)} note="Lower bound ${hours(bound)}" />
-      <${Figure} name="Tardiness" value=${hours(tardiness)} note=${variation} />
+      <${Figure} name="Tardiness" value=${hours(tardiness)} note="In all late orders together" />
     </div>
     <div id="reasons">
       <${Card} id="decisions" title="Decisions" note="newest first">

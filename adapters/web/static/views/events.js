@@ -50,8 +50,16 @@ const EVENTS = [
   { name: "Undo", looks: "number", cell: (entry) => html`<${Undo} ...${entry} />` },
 ];
 
-export function Events() {
-  const [order, setOrder] = useState("");
+/** "1042" means WO-1042, if no other order has that in its number. */
+function orderMeant(typed) {
+  const { orders } = board.live;
+  const alike = [...orders.keys()].filter((id) => id.toLowerCase().includes(typed.toLowerCase()));
+  return typed && alike.length === 1 ? alike[0] : typed;
+}
+
+export function Events({ part }) {
+  const [typed, setTyped] = useState(part);
+  const order = orderMeant(typed.trim());
   const [reports, setReports] = useState(true);
   const query = new URLSearchParams({ limit: MOST_EVENTS, ...(order && { order }), ...(!reports && { reports }) });
   const { answer, error } = useRead(`api/events?${query}`, board.news);
@@ -59,10 +67,10 @@ export function Events() {
   rememberEvents(answer?.map(({ event }) => event) ?? []);
   const tools = html`
     <input type="search" placeholder="Only this order number" aria-label="Only this order number"
-      onInput=${({ target }) => setOrder(target.value.trim())} />
+      value=${typed} onInput=${({ target }) => setTyped(target.value)} />
     <button aria-pressed=${reports} onClick=${() => setReports(!reports)}>Floor reports</button>`;
   return html`
-    ${receipts.length > 0 && html`
+    ${receipts.length > 0 && !part && html`
       <${Card} id="trouble" title="Rejected events and warnings" note="A rejected event has changed nothing."
         tools=${fresh.length > 0 && html`<button onClick=${dismissTrouble}>Mark as seen</button>`}>
         <div class="excerpt" tabindex="0">
@@ -72,6 +80,6 @@ export function Events() {
     <${Card} id="events" title="Recent events" note="The last seven days, newest first. Taking one back goes into the draft." tools=${tools}>
       <${Problem} text=${error?.message} />
       ${answer?.length > 0 && html`<${Table} columns=${EVENTS} rows=${answer} looksOf=${({ retracted }) => (retracted ? "retracted" : "")} />`}
-      ${answer?.length === 0 && html`<${Nothing}>No event${order && " of that order"} in the last seven days.<//>`}
+      ${answer?.length === 0 && html`<${Nothing}>No event${order && ` of order ${order}`} in the last seven days.<//>`}
     <//>`;
 }

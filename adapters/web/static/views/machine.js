@@ -19,11 +19,11 @@ export function MachineDetails({ lane, jobs }) {
   const job = (op) => html`
     <li key=${op.key}>
       <div>
-        <${OrderLink} id=${op.order.id} />
-        <small>${count(op.quantity, "piece")} of ${op.order.product}</small>
+        <${OrderLink} id=${op.order.id} />${op.order.batches > 1 && html`<span class="quiet">batch ${op.batch}</span>`}
+        <small>${count(op.quantity, "piece")} of ${op.order.product}${op.family !== op.order.product && `, ${op.family}`}</small>
       </div>
       <time class=${hasStarted(op, time) ? "accent" : "quiet"}>
-        ${hasStarted(op, time) ? `▸ until ${soon(op.end)}` : soon(op.changeover ?? op.start)}
+        ${hasStarted(op, time) ? `▸ until ${soon(op.end)}` : soon(op.start)}
       </time>
     </li>`;
   return html`

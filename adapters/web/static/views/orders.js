@@ -1,12 +1,12 @@
 // The order book: found by any word, sorted by any column, and those that need the planner first.
 
 import { address } from "../core/api.js";
-import { count, deadline, figure, moment, share } from "../core/format.js";
+import { deadline, figure, moment, share } from "../core/format.js";
 import { board, now } from "../core/store.js";
 import { Card, Meter, Nothing, OrderLink, StateBadge, Switch, Verdict } from "../parts/figures.js";
 import { html, useState } from "../parts/html.js";
-import { Table } from "../parts/table.js";
-import { byUrgency, isAtRisk, isLate, isOpen, progressOf, stateAt } from "../plan/progress.js";
+import { Table, matches } from "../parts/table.js";
+import { byUrgency, hasPins, isAtRisk, isLate, isOpen, progressOf, stateAt } from "../plan/progress.js";
 
 const inState = (wanted) => (order) => order.state === wanted;
 const FILTERS = {
@@ -16,6 +16,7 @@ const FILTERS = {
   blocked: { name: "Blocked", test: inState("blocked"), rare: true },
   waiting: { name: "Waiting", test: inState("waiting"), rare: true },
   held: { name: "On hold", test: inState("held"), rare: true },
+  pinned: { name: "Pinned", test: hasPins, rare: true },
   short: { name: "Short", test: (order) => order.short > 0, rare: true },
 };
 
@@ -58,16 +59,11 @@ const COLUMNS = [
   },
 ];
 
-function matches(order, words) {
-  const text = [order.id, order.label, order.customer, order.product, state(order)].join(" ").toLowerCase();
-  return words.every((word) => text.includes(word));
-}
-
 export function Orders({ model, part }) {
   const [filter, setFilter] = useState(Object.hasOwn(FILTERS, part) ? part : "all");
   const [search, setSearch] = useState("");
   const all = [...model.orders.values()];
-  const found = all.filter((order) => matches(order, search.toLowerCase().split(/\s+/)));
+  const found = all.filter((order) => matches(search, order.id, order.label, order.customer, order.product, state(order)));
   const passing = (key) => found.filter((order) => FILTERS[key].test(order, now()));
   const choices = Object.entries(FILTERS)
     .filter(([key, { rare }]) => !rare || key === filter || passing(key).length)
@@ -84,9 +80,11 @@ export function Orders({ model, part }) {
         <a class="button" href=${address("api/plan.csv")} download aria-label="Download the live plan as CSV">CSV</a>
       </span>`}`;
   const open = all.filter((order) => isOpen(order, now())).length;
+  const { variation } = model.plan;
+  const note = [`${figure(open, 0)} open`, variation > 0 && `times vary by about ${share(variation)}`].filter(Boolean).join(" · ");
   const looksOf = (order) => `${state(order)} ${order.id === board.selected ? "selected" : ""}`;
   return html`
-    <${Card} id="orders" title="Orders" note="${count(all.length, "order")}, ${open} open" tools=${tools}>
+    <${Card} id="orders" title="Orders" note=${note} tools=${tools}>
       ${rows.length
         ? html`<${Table} columns=${columns} rows=${rows} keyOf=${(order) => order.id} looksOf=${looksOf} />`
         : html`<${Nothing}>${all.length ? "No order matches." : "No orders yet."}<//>`}

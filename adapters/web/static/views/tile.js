@@ -8,7 +8,7 @@ export function Tile({ title, headline, note, link, empty, children }) {
     <section class="card tile" aria-label=${title}>
       <div class="heading"><h2>${title}</h2>${link}</div>
       <strong>${headline}</strong>
-      <p class="quiet">${note}</p>
-      ${rows.length ? html`<ul>${rows}</ul>` : empty && html`<p class="nothing">${empty}</p>`}
+      <p class="quiet note">${note}</p>
+      ${rows.length ? html`<ul>${rows}</ul>` : empty && html`<p class="instead">${empty}</p>`}
     </section>`;
 }

@@ -1,6 +1,6 @@
 // How things stand: orders late and at risk, the bottleneck, and what changed since the last look.
 
-import { count, dated, hours, HOUR, moment, share } from "../core/format.js";
+import { HOUR, count, dated, instant, share, soon } from "../core/format.js";
 import { board, now, selectMachine } from "../core/store.js";
 import { Meter, OrderLink, Shift, StateBadge, Verdict } from "../parts/figures.js";
 import { html, useMemo, useRead } from "../parts/html.js";
@@ -55,7 +55,7 @@ function Bottleneck({ model }) {
     ${drifting.length > 0 && html`<a href="#machines">${count(drifting.length, "time")} to correct</a>`}
     <a href="#load">All load</a>`;
   if (!bottleneck) return html`<${Tile} title="Bottleneck" headline="None" note="No work is planned" link=${link} />`;
-  const note = `${share(bottleneck.share)} busy until ${dated(until)}, with ${hours(bottleneck.setup / HOUR)} of set-ups`;
+  const note = `${share(bottleneck.share)} busy until ${dated(until)}; set-ups take ${share(bottleneck.setupShare)}`;
   const row = ({ user, share: value, setupShare }) => html`
     <li key=${user.name} class="loaded">
       ${user.lane ? html`<button class="plain" onClick=${() => selectMachine(user.name)}>${user.name}</button>` : html`<b>${user.name}</b>`}
@@ -80,17 +80,19 @@ function News({ model }) {
   const { changes, error } = useNews(model);
   const { seen } = board;
   const number = (wanted) => changes.filter(({ kind }) => kind === wanted).length;
-  const kinds = { later: "later", earlier: "earlier", new: "newly planned" };
+  const kinds = { later: "later", earlier: "earlier", new: "new" };
   const counts = Object.entries(kinds).filter(([kind]) => number(kind)).map(([kind, name]) => `${number(kind)} ${name}`);
   const link = seen && html`
     ${(changes.length > 0 || error) && html`<button class="link" onClick=${markSeen}>Mark as seen</button>`}
     <a href="#dates">All changes</a>`;
   const row = (change) => html`
     <li key=${change.id}><${OrderLink} id=${change.id} /><span class="fills" /><${Shift} change=${change} /></li>`;
+  const last = model.decisions.at(-1);
   return html`
     <${Tile} title=${seen ? "Since you last looked" : "Since the last revision"} link=${link}
+      empty=${last && html`<a href="#decisions">Last decision, ${soon(instant(last.time))}</a><br />${last.why}`}
       headline=${error ? "Not known" : changes.length ? `${count(changes.length, "order")} changed` : "No date changed"}
-      note=${error?.message ?? [seen && moment(seen.time), counts.join(", ")].filter(Boolean).join(" · ")}>
+      note=${error?.message ?? [seen && `Since ${soon(seen.time)}`, counts.join(", ")].filter(Boolean).join(" · ")}>
       ${changes.slice(0, LISTED).map(row)}
     <//>`;
 }
