@@ -3,7 +3,7 @@
 import { HOUR } from "../core/format.js";
 import { isDone } from "../plan/progress.js";
 
-const FADED = 0.16;
+const FADED = 0.22;
 const PAST = 0.5;
 export const DETAILED = 5; // pixels; a narrower bar is a plain rectangle, which keeps thousands smooth
 const MARKED = 16; // on narrower bars a corner mark would be noise

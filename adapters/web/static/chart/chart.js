@@ -2,7 +2,7 @@
 
 import { count } from "../core/format.js";
 import { lasting } from "../core/memory.js";
-import { board, canWrite, now, openDialog, selectMachine, update } from "../core/store.js";
+import { board, canWrite, now, openDialog, selectMachine, selectOrder, update } from "../core/store.js";
 import { PromiseForm } from "../forms/promise.js";
 import { UploadForm } from "../forms/upload.js";
 import { Swatch } from "../parts/figures.js";
@@ -37,6 +37,8 @@ export function Chart({ model }) {
       <header>
         <h2 id="plan-title">${isDraft ? "Draft plan" : "Plan"}</h2>
         <span id="revision" class="quiet" role="status">${revisionText(model, isDraft)}</span>
+        ${model.orders.has(board.selected) && html`
+          <button class="link" onClick=${() => selectOrder(null)}>Show all orders</button>`}
         ${gantt && html`<${Tools} gantt=${gantt} model=${model} />`}
       </header>
       <div id="chart" ref=${frame}>

@@ -26,6 +26,7 @@ export class Gantt {
   #revision = null;
   #nowX = 0;
   #queued = false;
+  #revealing = false;
 
   constructor(frame) {
     this.frame = frame;
@@ -33,7 +34,7 @@ export class Gantt {
     this.theme = readTheme(this.canvas);
     watch(["model"], () => this.#load());
     watch(["selected", "colourBy"], () => this.redraw());
-    watch(["selected", "view"], () => requestAnimationFrame(() => this.#revealSelected()));
+    watch(["selected", "draft", "showsDraft"], () => this.#revealSoon());
     watch(["theme"], () => this.#retheme());
     this.frame.addEventListener("scroll", () => this.redraw());
     const sizes = new ResizeObserver(() => this.#resize());
@@ -84,12 +85,24 @@ export class Gantt {
     frame.scrollTop = Math.min(y, Math.max(frame.scrollTop, lowest));
   }
 
-  /** An order that was picked elsewhere comes into view, unless some of it is there already. */
+  /** An order that was picked elsewhere comes into view, whole. One picked in the chart is there already. */
   #revealSelected() {
+    if (!this.#revealing || !this.frame.clientWidth) return;
+    this.#revealing = false;
     const { operations = [] } = board.model.orders.get(board.selected) ?? {};
-    const shows = (op) => this.view.x(op.end) > 0 && this.view.x(op.start) < this.view.width;
-    if (!this.frame.clientWidth || !operations.length || operations.some(shows)) return;
-    this.reveal(operations.find(({ end }) => end > now()) ?? operations[0]);
+    const open = operations.filter(({ end }) => end > now());
+    const [{ view }, shown] = [this, open.length ? open : operations];
+    if (!shown.length) return;
+    const [start, end] = [shown[0].start, shown.reduce((last, op) => Math.max(last, op.end), 0)];
+    if (view.x(start) >= 0 && view.x(end) <= view.width) return;
+    const share = (view.x(end) - view.x(start)) / view.width;
+    this.steer(() => (share > 0.9 ? view.frame(start, end) : view.place(start, (1 - share) / 2)));
+  }
+
+  /** Waits for the panel, which narrows the chart as it opens, and for the chart to be on screen. */
+  #revealSoon() {
+    this.#revealing = document.activeElement !== this.canvas;
+    requestAnimationFrame(() => this.#resize());
   }
 
   refold() {
@@ -147,6 +160,7 @@ export class Gantt {
     if (view.width > 1) view.length *= width / view.width;
     view.width = width;
     this.refold();
+    this.#revealSelected();
   }
 
   #followClock() {

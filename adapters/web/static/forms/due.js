@@ -16,5 +16,5 @@ export function DueFields({ label, due = null }) {
   const { day, hour } = dueFields(due);
   return html`
     <${Field} label=${label} name="day" type="date" value=${day} />
-    <${Field} label="By" note="or the day's end" name="hour" type="time" value=${hour} />`;
+    <${Field} label="Time" note="optional" name="hour" type="time" value=${hour} />`;
 }

@@ -32,7 +32,7 @@ const HEADINGS = {
 
 /** The daemon's advice names the command's options, which are fields here. */
 const inFormWords = (text) =>
-  text?.replace(/--column( \w+=HEADER)?/g, "“Name the columns”").replaceAll("--sheet", "the field “Sheet”");
+  text?.replace(/--column( \w+=HEADER)?/g, "the fields above").replaceAll("--sheet", "the field “Sheet”");
 
 export function UploadForm() {
   const form = useRef();

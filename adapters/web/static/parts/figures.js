@@ -47,8 +47,9 @@ export function Verdict({ order }) {
 export function Shift({ change: { kind, shift, state, turnsLate, rescued } }) {
   const crossing = (turnsLate || rescued) && html`<span class="crossing">, now ${rescued ? "on time" : "late"}</span>`;
   if (kind === "later") return html`<span class=${turnsLate ? "bad" : ""}>▲ ${duration(shift)} later${crossing}</span>`;
-  if (kind === "earlier") return html`<span class="good">▼ ${duration(-shift)} earlier${crossing}</span>`;
+  if (kind === "earlier") return html`<span class=${turnsLate ? "bad" : "good"}>▼ ${duration(-shift)} earlier${crossing}</span>`;
   if (kind === "new") return html`<span class=${turnsLate ? "bad" : ""}>newly planned${turnsLate && ", late"}</span>`;
+  if (crossing) return html`<span class=${rescued ? "good" : "bad"}>new due date${crossing}</span>`;
   return html`<${StateBadge} state=${state} />`;
 }
 

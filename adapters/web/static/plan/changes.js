@@ -2,11 +2,14 @@
 
 import { MINUTE, dayStart, instant } from "../core/format.js";
 
-/** An entry of the daemon's `changes`, with numeric times and what it means for the order. */
-export function readChange(entry) {
+/** An entry of the daemon's `changes`, with numeric times. The old finish is judged by the old due date. */
+function readChange(entry, oldDues) {
   const [due, before, finish] = [entry.due, entry.finish_before, entry.finish].map(instant);
-  const shift = before !== null && finish !== null && entry.state !== "cancelled" ? finish - before : 0;
-  const misses = (time) => due !== null && time !== null && time > due;
+  const dueBefore = oldDues.has(entry.order) ? oldDues.get(entry.order) : due;
+  const stays = finish !== null && entry.state !== "cancelled";
+  const shift = before !== null && stays ? finish - before : 0;
+  const wasLate = dueBefore !== null && before > dueBefore;
+  const late = stays && due !== null && finish > due;
   const kind = Math.abs(shift) < MINUTE ? "other" : shift > 0 ? "later" : "earlier";
   return {
     id: entry.order,
@@ -17,28 +20,42 @@ export function readChange(entry) {
     shift,
     kind: before === null && finish !== null ? "new" : kind,
     otherDay: !shift || dayStart(before - 1) !== dayStart(finish - 1),
-    turnsLate: misses(finish) && !misses(before) && entry.state !== "cancelled",
-    rescued: misses(before) && kind === "earlier" && !misses(finish),
-    late: misses(finish),
+    turnsLate: late && !wasLate,
+    rescued: wasLate && stays && !late,
+    leaves: !stays,
+    late,
   };
 }
 
 /** An order that only went on as planned, by starting or finishing on its date, is no news. */
-const isNews = ({ kind, state }) => kind !== "other" || !["planned", "running", "finished"].includes(state);
+const isNews = ({ kind, state, turnsLate, rescued }) =>
+  kind !== "other" || turnsLate || rescued || !["planned", "running", "finished"].includes(state);
+
+/** Each order's due date, as [id, time] pairs. */
+export const duesOf = (plan) => (plan?.orders ?? []).map(({ order, due }) => [order, instant(due)]);
 
 /** The entries that are news. Crossing the due date comes first, then the size of the shift. */
-export function readChanges(entries) {
+export function readChanges(entries, oldDues = []) {
   const weight = (change) => 2 * change.turnsLate + change.rescued;
+  const dues = new Map(oldDues);
   return entries
-    .map(readChange)
+    .map((entry) => readChange(entry, dues))
     .filter(isNews)
     .sort((a, b) => weight(b) - weight(a) || Math.abs(b.shift) - Math.abs(a.shift));
 }
 
-/** The same entries as the daemon gives, for a replay, which has no daemon to ask. */
+/** A draft's own entries, and the orders that only get another due date. */
+export function draftChanges({ changes, plan }, live) {
+  const [listed, dues] = [new Set(changes.map(({ order }) => order)), new Map(duesOf(live))];
+  const redated = plan.orders.filter(({ order, due, finish }) => finish && !listed.has(order) && dues.get(order) !== instant(due));
+  return readChanges([...changes, ...redated.map((order) => ({ ...order, finish_before: order.finish }))], dues);
+}
+
+/** The news between two plans that are both at hand, as in a replay. */
 export function changesBetween(previous, plan) {
   const old = new Map((previous?.orders ?? []).map((order) => [order.order, order]));
-  return plan.orders
-    .filter(({ order, finish, state }) => old.get(order)?.finish !== finish || old.get(order).state !== state)
+  const entries = plan.orders
+    .filter((order) => ["finish", "state", "due"].some((key) => old.get(order.order)?.[key] !== order[key]))
     .map((order) => ({ ...order, finish_before: old.get(order.order)?.finish ?? null }));
+  return readChanges(entries, duesOf(previous));
 }

@@ -3,7 +3,7 @@
 import { newEvent, read, write } from "../core/api.js";
 import { thisTab } from "../core/memory.js";
 import { board, complain, say, update } from "../core/store.js";
-import { readChanges } from "./changes.js";
+import { draftChanges } from "./changes.js";
 import { buildModel } from "./model.js";
 
 const PINS = ["order.pinned", "order.unpinned"];
@@ -37,7 +37,7 @@ function show(draft, events = draft?.events, afterwards = []) {
   if (!draft) return update({ draft: null });
   const { source, plan } = board.live;
   const model = buildModel({ ...source, plan: draft.plan, previous: plan, lingering: lingering(draft.plan, source) });
-  update({ draft: { ...draft, events, afterwards, model, changes: readChanges(draft.changes) }, showsDraft: true });
+  update({ draft: { ...draft, events, afterwards, model, changes: draftChanges(draft, plan) }, showsDraft: true });
 }
 
 /** Where work awaits reports, so does all that the draft adds. */
@@ -71,6 +71,15 @@ export const propose = (...events) =>
     const kept = (board.draft?.events ?? []).filter((old) => !events.some((event) => replaces(event, old)));
     return redraft([...kept, ...events], events.length);
   });
+
+/** A search that finds nothing to move leaves no draft behind. */
+export async function replan() {
+  await propose(newEvent("plan.requested"));
+  const { events, model } = board.draft;
+  if (events.length > 1 || model.moved.length + model.added.length > 0) return;
+  await discard();
+  say("No better plan was found, so everything stays as it is.");
+}
 
 /** For a button that needs no form: a refusal is shown as a message. */
 export const proposeNow = (type, fields) => propose(newEvent(type, fields)).catch(complain);

@@ -3,9 +3,12 @@
 import { instant } from "../core/format.js";
 import { lasting, thisTab } from "../core/memory.js";
 import { board, now, update } from "../core/store.js";
+import { duesOf } from "./changes.js";
 
 const key = () => `looked-${board.live.shop.name}`;
-const present = () => ({ revision: board.live.plan.revision, time: Math.floor(now()) });
+const present = () => ({ revision: board.live.plan.revision, time: Math.floor(now()), dues: duesOf(board.live.plan) });
+
+let noted = ""; // the revision and minute of the last look that was stored
 
 function see(seen) {
   thisTab.set(key(), seen);
@@ -20,7 +23,10 @@ export function noteLook() {
   // A revision that is still to come belongs to another journal.
   if (!(seen?.revision <= board.live.plan.revision)) markSeen();
   else if (!board.seen) see(seen);
-  if (!document.hidden) lasting.set(key(), present());
+  const look = `${board.live.plan.revision} ${board.minute}`;
+  if (document.hidden || look === noted) return;
+  noted = look;
+  lasting.set(key(), present());
 }
 
 const troubleKey = () => `trouble-${board.live?.shop.name}`;

@@ -10,12 +10,17 @@ import { isLate } from "../plan/progress.js";
 const lateOrders = (model) => [...model.orders.values()].filter((order) => isLate(order, now())).length;
 
 function Effects({ draft }) {
-  const [gain, lose] = ["earlier", "later"].map((kind) => draft.changes.filter((change) => change.kind === kind).length);
+  const number = (test) => draft.changes.filter(test).length;
+  const ofKind = (wanted) => number(({ kind }) => kind === wanted);
+  const counts = { earlier: ofKind("earlier"), later: ofKind("later"), "newly planned": ofKind("new"), "out of the plan": number(({ leaves }) => leaves) };
+  const effects = Object.entries(counts)
+    .filter(([, orders]) => orders)
+    .map(([effect, orders], index) => `${index ? orders : count(orders, "order")} ${effect}`);
   const [before, after] = [board.live, draft.model].map(lateOrders);
   const tone = after > before ? "bad" : after < before ? "good" : "";
   return html`
     <a href="#today">${draft.events.length ? count(draft.events.length, "change") : "A new plan"}</a>
-    <span>${count(gain, "order")} earlier, ${lose} later</span>
+    <span>${effects.join(", ") || "No finish moves"}</span>
     <b class=${tone}>Late orders: ${before === after ? `still ${after}` : `${before} → ${after}`}</b>`;
 }
 

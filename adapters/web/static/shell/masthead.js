@@ -1,14 +1,14 @@
 // The top of the page: the shop, the connection, the clock, and what a planner can start.
 
 import { figure, fullMoment } from "../core/format.js";
-import { board, canWrite, now, openDialog } from "../core/store.js";
+import { board, canWrite, complain, now, openDialog } from "../core/store.js";
 import { switchTheme } from "../core/theme.js";
 import { DowntimeForm, OvertimeForm } from "../forms/hours.js";
 import { PrintForm } from "../forms/print.js";
 import { PromiseForm } from "../forms/promise.js";
 import { UploadForm } from "../forms/upload.js";
 import { html, useEffect, useWatch } from "../parts/html.js";
-import { proposeNow } from "../plan/draft.js";
+import { replan } from "../plan/draft.js";
 
 const LINKS = {
   connecting: ["", "Connecting"],
@@ -46,7 +46,7 @@ export function Masthead() {
           ${canWrite() && html`
             <span class="joined">
               ${opens(UploadForm, "Upload orders")}${opens(DowntimeForm, "Downtime")}${opens(OvertimeForm, "Overtime")}
-              <button title="Search for a better plan, and look at it as a draft" onClick=${() => proposeNow("plan.requested")}>Replan</button>
+              <button title="Search for a better plan, and look at it as a draft" onClick=${() => replan().catch(complain)}>Replan</button>
             </span>`}
           ${opens(PrintForm, "Print")}
           <button id="theme" aria-label="Switch between light and dark" title="Light or dark" onClick=${switchTheme}><span /></button>

@@ -9,7 +9,7 @@ import { inWords } from "../plan/events.js";
 import { Tile } from "./tile.js";
 
 const MOST_ROWS = 300;
-const GAINS = ["earlier", "new"];
+const isGain = ({ kind, rescued, turnsLate }) => kind === "new" || rescued || (kind === "earlier" && !turnsLate);
 
 const capped = (items, row) => [
   items.slice(0, MOST_ROWS).map(row),
@@ -17,8 +17,8 @@ const capped = (items, row) => [
 ];
 
 export function Comparison({ draft }) {
-  const gains = draft.changes.filter(({ kind }) => GAINS.includes(kind));
-  const losses = draft.changes.filter(({ kind }) => !GAINS.includes(kind));
+  const gains = draft.changes.filter(isGain);
+  const losses = draft.changes.filter((change) => !isGain(change));
   const [rescued, spoiled] = [gains.filter((one) => one.rescued).length, losses.filter((one) => one.turnsLate).length];
   const row = (change) => html`
     <li key=${change.id} title="Live: ${moment(change.before)}. With the draft: ${moment(change.finish)}.">
@@ -26,7 +26,7 @@ export function Comparison({ draft }) {
       <span class="quiet fills">${change.finish && change.state !== "cancelled" && moment(change.finish)}</span>
       <${Shift} change=${change} />
     </li>`;
-  const leaving = losses.filter(({ kind }) => kind === "other").length;
+  const leaving = losses.filter(({ leaves }) => leaves).length;
   const orders = (changes) => (changes.length ? count(changes.length, "order") : "None");
   return html`
     <div id="summary" class="comparison">

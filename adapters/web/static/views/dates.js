@@ -34,7 +34,7 @@ export function Dates() {
   const time = typed ?? inputTime(startOf(key));
   const query = `?since=${key === "look" ? board.seen.revision : time}`;
   const { answer, error } = useRead(time && `api/changes${query}`, board.live.plan.revision);
-  const changes = useMemo(() => readChanges(answer ?? []), [answer]);
+  const changes = useMemo(() => readChanges(answer ?? [], key === "look" ? board.seen.dues : []), [answer]);
   const [filter, setFilter] = useState("all");
   const [search, setSearch] = useState("");
   const passing = (name) => changes.filter((change) => FILTERS[name].test(change) && matches(search, change.id, customer(change)));

@@ -49,7 +49,7 @@ const COLUMNS = [
     cell: (order) => html`<div><${Meter} value=${progress(order)} />${share(progress(order))}</div>`,
     sort: progress,
   },
-  { ...text("Label", "label"), optional: true },
+  { ...text("Label", "label"), looks: "clipped spare", optional: true },
   text("Product", "product"),
   {
     name: "Pieces",

@@ -72,7 +72,7 @@ function Bottleneck({ model }) {
 function useNews({ plan, previous }) {
   const { seen, link } = board;
   const { answer, error } = useRead(seen && seen.revision < plan.revision && `api/changes?since=${seen.revision}`, plan.revision);
-  const changes = useMemo(() => readChanges(link === "replay" ? changesBetween(previous, plan) : (answer ?? [])), [answer, plan]);
+  const changes = useMemo(() => (link === "replay" ? changesBetween(previous, plan) : readChanges(answer ?? [], seen?.dues)), [answer, plan]);
   return { changes, error };
 }
 

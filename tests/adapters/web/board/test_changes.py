@@ -179,7 +179,7 @@ def test_an_order_export_is_uploaded_into_the_draft(site, visit):
     assert (book["grows"][0], book["fresh"][0], book["gone"][1]) == (2, 2, "cancelled")
 
 
-def test_the_daemons_proposal_waits_for_approval_and_a_replan_for_its_commit(tmp_path, visit):
+def test_the_daemons_proposal_waits_for_approval_and_an_idle_replan_says_so(tmp_path, visit):
     with Site(tmp_path, tiny_shop("[policy]\napproval = true"), standing_clock()) as site:
         site.play(order("old", "B", 8))
         site.play(order("rush", "B", 2, due_in=3))
@@ -191,10 +191,6 @@ def test_the_daemons_proposal_waits_for_approval_and_a_replan_for_its_commit(tmp
         assert planned(site, "rush")["late_hours"] == 0
         expect(page.locator("#notices")).to_be_empty()
 
-        decisions = site.engine.snapshot().decisions
         press(page, "Replan")
-        expect(tile(page, "In this draft")).to_contain_text("Replan everything")
-        assert site.engine.snapshot().decisions == decisions
-        commit(page)
-        (decision,) = site.engine.snapshot().decisions[len(decisions) :]
-        assert (decision["trigger"], len(decision["events"])) == ("draft", 1)
+        expect(page.locator("#toast")).to_contain_text("No better plan")
+        expect(page.locator("#draft")).to_have_count(0)

@@ -27,7 +27,7 @@ def test_a_job_is_run_from_the_machines_page(tmp_path, visit):
             expect(page.locator("#sent")).to_contain_text(words)
             site.engine.decide()
 
-        expect(job).to_contain_text(re.compile("first.*Set-upfrom 00:00.*Mon 2 Mar 04:00.*setter"))
+        expect(job).to_contain_text(re.compile("first.*Set-upfrom 00:00, with setter.*Mar 04:00"))
         expect(page.locator("#queue li")).to_contain_text(["due Mon 9 Mar"])
         assert page.evaluate("document.documentElement.scrollWidth") == 768
         site.clock.set(at(1))

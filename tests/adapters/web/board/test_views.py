@@ -59,7 +59,7 @@ def test_load_counts_machines_and_crews_with_set_ups_apart(tmp_path, visit):
         site.play(order("big", "lid", 40))
         page = visit(site.url)
         # 1 h of set-up and 10 h of work end on Tuesday at 03:00, and the oven at 04:00.
-        expect(tile(page, "Bottleneck")).to_contain_text(re.compile("P1.*92 %.*1.0 h of set-ups"))
+        expect(tile(page, "Bottleneck")).to_contain_text(re.compile("P1.*92 %.*set-ups take 8 %"))
         view(page, "Load")
         cells = row(page, "P1").locator("td")
         expect(cells).to_have_text(["92 %10.0 + 1.0 h", "100 %7.0 + 1.0 h", "38 %3.0 + 0.0 h"])
@@ -87,7 +87,7 @@ def test_changed_dates_are_told_since_the_last_look_and_downloaded(site, visit):
     page.get_by_role("textbox", name="Since").fill("2026-03-02T00:30")
     expect(row(page, "first")).to_contain_text("3.0 h later")
     with page.expect_download() as download:
-        page.get_by_label("Download the changes as CSV").click()
+        page.get_by_label("Download all changes as CSV").click()
     assert re.search("first.*03:00.*06:00", download.value.path().read_text())
     view(page, "Today")
     press(page, "Mark as seen")
