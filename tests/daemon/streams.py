@@ -9,6 +9,7 @@ from tests.daemon.driver import (
     down,
     expedite,
     finished,
+    hours,
     insert,
     on_order,
     opened,
@@ -136,6 +137,15 @@ def planner_event(rng, state, hour):
         events += [pin, pin | {"machine": other}, pin | {"start": when(later)}]
         events.append(pin | {"machine": other, "start": when(later + 1)})
     return rng.choice(events)
+
+
+def pin_nearby(rng, state, hour):
+    """A pin at or near an operation's planned start, so that most can hold."""
+    if not state.planned:
+        return order_event(rng, state, hour)
+    op = rng.choice(state.planned)
+    start = rng.choice([None, when(hours(op.start) + rng.choice([-3, -1, 1, 5]))])
+    return on_order("pinned", op.order, batch=op.batch, step=op.step, start=start)
 
 
 class Anything:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -9,6 +10,8 @@ import pytest
 from shopwolf.config.errors import InputError
 from shopwolf.daemon.decide import at as at_time
 from shopwolf.daemon.facts.applying import apply
+from shopwolf.daemon.state.problems import problem_of
+from shopwolf.solver.shift import pin_obstacle
 from tests.daemon import streams
 from tests.daemon.driver import Driver, by_due_date, on_order, retract, up
 from tests.daemon.streams import Anything, play
@@ -35,9 +38,10 @@ def assert_pieces_are_conserved(state):
 
 
 def assert_pins_hold(state):
-    """Only facts push a pin: started or pinned work, downtime, or what the order itself became."""
+    """Only facts push a pin: it could not hold even if all unpinned work gave way."""
     for op in state.pushed_pins:
-        pin = state.pins[op.key]
+        pin, then = state.pins[op.key], replace(state, time=state.summary.time)
+        assert pin_obstacle(problem_of(then, ("placed",)), op.key, pin) is not None, op
         assert op.machine == pin.machine or pin.machine in state.lost or not state.step(op).pause
         assert op.machine != pin.machine or op.start > pin.start
 
@@ -86,12 +90,24 @@ def assert_same_facts(state, expected):
 
 @pytest.mark.parametrize(("seed", "progress"), CASES)
 def test_pieces_are_conserved_and_pins_hold_in_every_plan(seed, progress):
-    shop = driver(seed, progress)
-    for _ in play(shop, seed, [Anything()], steps=40):
+    shop, anything = driver(seed, progress), Anything()
+    for _ in play(shop, seed, [anything, anything, anything, streams.pin_nearby], steps=40):
         shop.restart()
         assert_pieces_are_conserved(shop.state)
         assert_pins_hold(shop.state)
     assert shop.failures == []
+
+
+@pytest.mark.parametrize(("seed", "progress"), CASES[:4])
+def test_a_reported_finish_holds_in_every_plan(seed, progress):
+    shop, ends = driver(seed, progress), {}
+    for _ in play(shop, seed, [Anything(retracting=0)], steps=30):
+        state = shop.state
+        known = {op.key: op for op in state.operations if state.mark(op).end_reported}
+        for key, op in known.items():
+            assert ends.setdefault(key, op.end) == op.end
+        assert {key for key in ends if key[0] in state.orders} <= known.keys()
+    assert ends
 
 
 @pytest.mark.parametrize(("seed", "progress"), CASES)
