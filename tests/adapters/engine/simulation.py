@@ -46,7 +46,6 @@ def script(rng):
         [("operation.finished", cut | {"scrap": 1}), ("order.reworked", cut | {"pieces": 1})],
         [("order.completed", {})],
         [],
-        [],
     ]
     rng.shuffle(lives)
     events = []
@@ -58,6 +57,8 @@ def script(rng):
             events.append({"id": f"{kind}-{name}", "type": kind, **subject, **fields})
     later = {"machine": "P1", "from": at(90), "until": at(99)}
     events.append({"id": "down", "type": "machine.down", "machine": "C1"})
+    events.append({"id": "up", "type": "machine.up", "machine": "C1"})
+    events.append({"id": "again", "type": "plan.requested"})
     events.append({"id": "service", "type": "machine.down", **later})
     events.append({"id": "overtime", "type": "machine.opened", **later})
     events.append(order("bad", product="unknown"))

@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 from shopwolf.adapters.plans.checking import plan_violations
+from shopwolf.daemon.messages.events import MODELS
 from tests.adapters.engine.simulation import CRASH_POINTS, Simulation
 from tests.support.engines import exported, repeat
 
@@ -16,6 +17,7 @@ def test_no_crash_loses_an_event_or_applies_one_twice(tmp_path, monkeypatch, see
     simulation = Simulation(seed, tmp_path, monkeypatch)
     final = simulation.run()
     assert set(simulation.crashes) == set(CRASH_POINTS)
+    assert {event["type"] for event in simulation.events} == set(MODELS)
 
     # A message may be published again after a crash, but then as the very same message.
     once = {message.id: message for message in simulation.published}
@@ -32,7 +34,7 @@ def test_no_crash_loses_an_event_or_applies_one_twice(tmp_path, monkeypatch, see
     assert set(applied.values()) == {1}
     overruled = {r["id"] for r in receipts if r["status"] == "rejected"}
     assert set(accepted) - overruled <= set(applied) <= set(accepted)
-    assert {f"new-SO-{number}" for number in range(10)} <= set(applied)
+    assert {f"new-SO-{number}" for number in range(9)} <= set(applied)
 
     replayed_decisions, replayed_plans = repeat(simulation.folder, simulation.shop_file)
     assert replayed_decisions[: len(decisions)] == decisions
