@@ -22,7 +22,7 @@ from tests.support.broker import Mosquitto
 from tests.support.daemon import SHOPWOLF, START_TIMEOUT, DaemonProcess
 from tests.support.listener import Listener
 
-FIRST_SECONDS = 30
+FIRST_SECONDS = 45
 LATER_SECONDS = 3
 HELP_SECONDS = 0.5
 

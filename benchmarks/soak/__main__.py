@@ -156,13 +156,14 @@ def main() -> None:
     parser.add_argument("--events", type=int, default=100_000)
     parser.add_argument("--kills", type=int, default=300)
     parser.add_argument("--restarts", type=int, default=10)
-    parser.add_argument("--burst", type=int, default=5_000)
-    parser.add_argument("--replay", action="store_true")
+    parser.add_argument("--burst", type=int, default=5_000, help="0 for none")
+    parser.add_argument("--replay", action="store_true", help="takes as long again")
     flags = parser.parse_args()
     if not 0 < flags.kills + flags.restarts <= flags.events:
         parser.error("needs at least one fault, and an event for each")
     rows = soak(flags.events, flags.kills, flags.restarts, replay=flags.replay)
-    print_table(["Measure", "Result", "Target", "Met"], [*rows, burst(flags.burst)])
+    bursts = [burst(flags.burst)] if flags.burst else []
+    print_table(["Measure", "Result", "Target", "Met"], rows + bursts)
     sys.exit(any(found for _, found, *_ in rows))
 
 

@@ -134,9 +134,9 @@ def test_downloads_keep_ids_as_text(site, client):
 
 def test_the_board_is_sent_a_plan_only_when_it_has_changed(site, client):
     first = client.get("/board/state").json()
-    assert client.get("/board/state", params={"have": first["version"]}).json()["content"] is None
+    assert client.get("/board/state", params={"have": first["versions"]}).json()["content"] is None
     site.play(order("1"))
-    second = client.get("/board/state", params={"have": first["version"]}).json()
+    second = client.get("/board/state", params={"have": first["versions"]}).json()
     assert second["content"]["plan"] == site.plan
 
 
