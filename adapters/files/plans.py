@@ -4,7 +4,7 @@ import csv
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
@@ -64,7 +64,24 @@ def changes_csv(changes: _Rows) -> bytes:
 
 
 def changes_xlsx(changes: _Rows) -> bytes:
-    return _xlsx(Changes=(_CHANGES, changes))
+    """For people: late orders come first, and then those that moved most."""
+    rows = sorted(map(_for_sales, changes), key=lambda row: (not row["late"], -row["moved"]))
+    return _xlsx(Changes=((*_CHANGES, "days_later", "late"), rows))
+
+
+def _for_sales(change: Mapping[str, Any]) -> dict[str, Any]:
+    """An order that is due at midnight is shown under the day that ends then."""
+    due, before, finish = (
+        change[name] and datetime.fromisoformat(change[name])
+        for name in ("due", "finish_before", "finish")
+    )
+    finish = finish if change["state"] != "cancelled" else None
+    days = round((finish - before) / timedelta(days=1), 1) if before and finish else None
+    row = {**change, "days_later": days, "moved": abs(days or 0)}
+    row["late"] = "late" if due and finish and finish > due else None
+    if due and due.time() == time.min:
+        row["due"] = due.date() - timedelta(days=1)
+    return row
 
 
 def plan_format(path: Path) -> Callable[[PlanDocument], bytes]:

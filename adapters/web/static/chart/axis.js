@@ -32,11 +32,12 @@ export function dueMarks({ model, view, start, end, selected }) {
     .filter(({ due, state }) => state !== "cancelled" && state !== "held" && due >= start && due <= end)
     .sort((a, b) => b.due - a.due || b.late - a.late);
   const fan = Math.min(5, Math.floor((view.scale * DAY) / 60));
+  const sharing = new Map();
+  for (const order of orders) sharing.set(order.due, sharing.get(order.due) ?? []).get(order.due).push(order);
   let behind = 0;
   const marks = orders.map((order, index) => {
     behind = orders[index - 1]?.due === order.due ? behind + 1 : 0;
-    const others = orders[index + 1]?.due === order.due;
-    return { order, x: view.x(order.due) - 7 * Math.min(behind, fan), named: !behind, others };
+    return { order, x: view.x(order.due) - 7 * Math.min(behind, fan), sharing: sharing.get(order.due) };
   });
   return thinned(marks.reverse(), selected);
 }
@@ -125,11 +126,11 @@ function paintCycleEnd({ pen, view, theme, height, model }) {
   pen.restore();
 }
 
-/** A diamond for each order, named where there is room. A missed date is a triangle. */
-function paintDueDates({ pen, view, theme, dues, selected, colourOf }) {
+/** A diamond for each order, and a triangle for a missed date. Names stand to the left, under the day that is meant. */
+function paintDueDates({ pen, theme, dues, selected, colourOf }) {
   pen.font = `500 10px ${theme.font}`;
-  dues.forEach(({ order, x, named, others }, index) => {
-    const room = (dues[index + 1]?.x ?? view.width) - x - 16;
+  dues.forEach(({ order, x, sharing }, index) => {
+    const room = x - (dues[index - 1]?.x ?? 0) - 20;
     pen.globalAlpha = selected && selected !== order ? 0.25 : 1;
     pen.fillStyle = colourOf(order);
     pen.strokeStyle = order.late ? theme.bad : theme.quiet;
@@ -138,10 +139,12 @@ function paintDueDates({ pen, view, theme, dues, selected, colourOf }) {
     const mark = new Path2D(`M${x} ${DUE_ROW}${shape}`);
     pen.fill(mark);
     pen.stroke(mark);
-    const name = others ? `${order.id} and more` : order.id;
-    if (!named || room < 10 || pen.measureText(name).width > room) return;
-    pen.fillStyle = order.late ? theme.bad : theme.quiet;
-    pen.fillText(name, x + 8, DUE_ROW + 0.5);
+    if (room < 30) return;
+    const late = sharing.filter((one) => one.late).length;
+    const name = sharing.length > 1 ? `${sharing.length} due${late ? `, ${late} late` : ""}` : order.id;
+    const { width } = pen.measureText(name);
+    pen.fillStyle = late ? theme.bad : theme.quiet;
+    if (width <= room) pen.fillText(name, x - 9 - width, DUE_ROW + 0.5);
   });
   pen.globalAlpha = 1;
 }

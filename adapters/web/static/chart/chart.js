@@ -7,7 +7,6 @@ import { PromiseForm } from "../forms/promise.js";
 import { UploadForm } from "../forms/upload.js";
 import { Swatch } from "../parts/figures.js";
 import { html, useLayoutEffect, useMemo, useRef, useState } from "../parts/html.js";
-import { MODES } from "../parts/words.js";
 import { LATENESS, colourMode } from "../plan/colours.js";
 import { outageAt } from "../plan/lanes.js";
 import { openOrders } from "../plan/progress.js";
@@ -36,7 +35,7 @@ export function Chart({ model }) {
     <section id="plan" class="card ${isDraft ? "draft" : ""}" aria-labelledby="plan-title">
       <header>
         <h2 id="plan-title">${isDraft ? "Draft plan" : "Plan"}</h2>
-        <span id="revision" class="quiet" role="status">${revisionText(model, isDraft)}</span>
+        <span id="revision" class="quiet" role="status" title=${revisionText(model, isDraft)}>${revisionText(model, isDraft)}</span>
         ${model.orders.has(board.selected) && html`
           <button class="link" onClick=${() => selectOrder(null)}>Show all orders</button>`}
         ${gantt && html`<${Tools} gantt=${gantt} model=${model} />`}
@@ -57,7 +56,7 @@ function revisionText({ plan, previous, moved, added }, isDraft) {
   const changes = `${count(moved.length, "operation")} moved${added.length ? `, ${added.length} new` : ""}`;
   if (isDraft) return `Against the live plan: ${changes}`;
   const since = previous?.revision < plan.revision - 1 ? ` since revision ${previous.revision}` : "";
-  const facts = [`Revision ${plan.revision}`, MODES[plan.mode], moved.length + added.length > 0 && changes + since];
+  const facts = [`Revision ${plan.revision}`, moved.length + added.length > 0 && changes + since];
   return plan.revision ? facts.filter(Boolean).join(" · ") : "";
 }
 

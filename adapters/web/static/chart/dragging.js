@@ -1,8 +1,8 @@
 // Dragging an operation to another time or machine, which pins it there in the draft.
 
 import { MINUTE, inputTime, moment } from "../core/format.js";
-import { board, canWrite, now } from "../core/store.js";
-import { operationFields, proposeNow } from "../plan/draft.js";
+import { board, canWrite, complain, now } from "../core/store.js";
+import { move } from "../forms/move.js";
 import { nextOpen } from "../plan/lanes.js";
 import { hasStarted } from "../plan/progress.js";
 
@@ -24,11 +24,11 @@ export function landing({ view, top, laneHeight }, op, across, y) {
 }
 
 export const describeLanding = ({ op, lane, start, timed }) => ({
-  heading: `Move ${op.order.id}, ${op.step}`,
+  heading: `Move ${op.order.id}, step ${op.step}`,
   lines: [["To", lane.name], ["Start", timed ? moment(start) : "whenever it fits best"]],
 });
 
 export function drop({ op, lane, start, timed }) {
   if (!timed && lane === op.lane) return;
-  proposeNow("order.pinned", { ...operationFields(op), machine: lane.name, ...(timed && { start: inputTime(start) }) });
+  move(op, { machine: lane.name, ...(timed && { start: inputTime(start) }) }).catch(complain);
 }

@@ -16,7 +16,7 @@ function movement({ was, start, lane }) {
 function operationLines(op) {
   const crews = [...op.uses, ...op.setupUses].map(({ name }) => name).join(", ");
   return [
-    ["On", `${op.lane.name} (${op.step})`],
+    ["On", `${op.lane.name}, step ${op.step}`],
     op.family !== op.order.product && ["Family", op.family],
     op.changeover && ["Set-up", `from ${moment(op.changeover)}`],
     crews && ["Needs", crews],

@@ -1,6 +1,7 @@
 // Requests to the daemon. Paths count from the board's own address, so a proxy's sub-path works.
 
 import { board, update } from "./store.js";
+import { offeredStart, plainly } from "./words.js";
 
 const WRITE_TIMEOUT_MS = 120_000;
 const READ_TIMEOUT_MS = 8_000;
@@ -9,9 +10,13 @@ let token = ""; // in memory only, so a reload forgets it
 
 export const address = (path) => `${document.body.dataset.root ?? ""}${path}`;
 
+export const rejection = ({ message }) => Object.assign(new Error(plainly(message)), { offer: offeredStart(message) });
+
 /** The daemon's own words for refusing, with its `status`. */
 function refusal(status, answer) {
-  const cause = answer?.problems?.join("\n") || answer?.error || answer?.[0]?.message;
+  const [receipt] = (Array.isArray(answer) ? answer : answer?.receipts) ?? [];
+  if (receipt?.message) return Object.assign(rejection(receipt), { status });
+  const cause = answer?.problems?.join("\n") || answer?.error;
   return Object.assign(new Error(cause ?? `Shopwolf failed with status ${status}. Its log says why.`), { status });
 }
 

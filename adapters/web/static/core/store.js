@@ -16,7 +16,7 @@ export const board = {
   selected: null, // an order's id
   machine: null, // the name of the machine whose panel is open
   station: null, // on a machine's own page: its jobs and downtime
-  lastReport: null, // there: the event that Undo takes back
+  reports: [], // there: the events that Undo takes back, the last first
   dialog: null,
   tokenDialog: null,
   toast: null,

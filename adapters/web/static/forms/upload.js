@@ -4,7 +4,7 @@ import { write } from "../core/api.js";
 import { count } from "../core/format.js";
 import { closeDialog } from "../core/store.js";
 import { Dialog, Field, Problem, useAction, valuesOf } from "../parts/dialog.js";
-import { html, useEffect, useRef, useState } from "../parts/html.js";
+import { html, useEffect, useRead, useRef, useState } from "../parts/html.js";
 import { Table } from "../parts/table.js";
 import { propose } from "../plan/draft.js";
 
@@ -19,11 +19,14 @@ const badge = (outcome, number = "") => {
   const [name, tone] = OUTCOMES[outcome] ?? [outcome, ""];
   return html`<span class="badge ${tone}">${number} ${name}</span>`;
 };
-const COLUMNS = [
-  { name: "Order", cell: (row) => html`<b>${row.order}</b>` },
-  { name: "Outcome", cell: (row) => badge(row.outcome) },
-  { name: "Note", looks: "wraps", cell: (row) => row.note },
-];
+const EDITS = ["order.changed", "order.expedited", "order.held"];
+
+/** The orders that were edited here lately. An export that knows nothing of that would undo it. */
+function useEdited() {
+  const { answer = [] } = useRead("api/events?reports=false&limit=1000", 0);
+  const own = answer.filter(({ event, receipt, retracted }) => receipt.source === "board" && !retracted && EDITS.includes(event?.type));
+  return new Set(own.map(({ event }) => event.order));
+}
 
 const HEADINGS = {
   order: "Order number", line: "Line", product: "Product", quantity: "Quantity",
@@ -37,6 +40,8 @@ const inFormWords = (text) =>
 export function UploadForm() {
   const form = useRef();
   const [table, setTable] = useState(null);
+  const [leftOut, setLeftOut] = useState([]);
+  const taken = table?.events.filter(({ order }) => !leftOut.includes(order)) ?? [];
   const action = useAction();
   const columns = useRef();
   useEffect(() => {
@@ -59,7 +64,7 @@ export function UploadForm() {
   }
   const submit = (event) => {
     event.preventDefault();
-    action.run(() => propose(...table.events.map((event) => ({ source: "upload", ...event }))).then(closeDialog));
+    action.run(() => propose(...taken.map((event) => ({ source: "upload", ...event }))).then(closeDialog));
   };
   return html`
     <${Dialog} id="upload" title="Upload an order list">
@@ -75,25 +80,38 @@ export function UploadForm() {
           <p class="quiet">Usual headings are found by themselves. For any other, type it as the table has it.</p>
           <div class="fields four">${Object.entries(HEADINGS).map(([name, label]) => html`<${Field} label=${label} name=${name} />`)}</div>
         </details>
-        <div role="status">${table && html`<${Outcome} ...${table} />`}</div>
+        <div role="status">${table && html`<${Outcome} ...${{ ...table, leftOut, setLeftOut }} />`}</div>
         <${Problem} text=${inFormWords(action.error)} />
         <footer>
           <button type="button" onClick=${closeDialog}>Close</button>
-          <button class="primary" disabled=${!table?.events.length} aria-busy=${action.busy}>
-            Add ${table?.events.length ? count(table.events.length, "change") : ""} to draft
+          <button class="primary" disabled=${!taken.length} aria-busy=${action.busy}>
+            Add ${taken.length ? count(taken.length, "change") : ""} to draft
           </button>
         </footer>
       </form>
     <//>`;
 }
 
-function Outcome({ events, orders, warnings }) {
+function Outcome({ events, orders, warnings, leftOut, setLeftOut }) {
+  const [edited, changing] = [useEdited(), new Set(events.map(({ order }) => order))];
+  const undoes = ({ order }) => edited.has(order) && changing.has(order);
+  const tick = ({ order }) => changing.has(order) && html`
+    <input type="checkbox" aria-label="Take ${order}" checked=${!leftOut.includes(order)} onChange=${(event) => {
+      event.stopPropagation();
+      setLeftOut(event.target.checked ? leftOut.filter((other) => other !== order) : [...leftOut, order]);
+    }} />`;
+  const columns = [
+    { name: "Take", cell: tick },
+    { name: "Order", cell: (row) => html`<b>${row.order}</b>` },
+    { name: "Outcome", cell: (row) => badge(row.outcome) },
+    { name: "Note", looks: "wraps", cell: (row) => html`${row.note}${undoes(row) && html`<p class="warn">▲ This order was edited on the board.</p>`}` },
+  ];
   const kinds = [...new Set([...Object.keys(OUTCOMES), ...orders.map(({ outcome }) => outcome)])];
   const groups = kinds.map((kind) => [kind, orders.filter(({ outcome }) => outcome === kind)]).filter(([, rows]) => rows.length);
-  const rows = groups.flatMap(([kind, found]) => (kind === "unchanged" ? [] : found));
+  const rows = groups.flatMap(([kind, found]) => (kind === "unchanged" ? [] : found)).sort((a, b) => undoes(b) - undoes(a));
   return html`
     <p class="buttons">${groups.map(([kind, found]) => badge(kind, found.length))}</p>
     ${warnings.map((text) => html`<p class="notice warn">${inFormWords(text)}</p>`)}
     ${!events.length && html`<p class="notice">This table changes no order.</p>`}
-    ${rows.length > 0 && html`<div class="excerpt"><${Table} columns=${COLUMNS} rows=${rows} /></div>`}`;
+    ${rows.length > 0 && html`<div class="excerpt"><${Table} columns=${columns} rows=${rows} /></div>`}`;
 }

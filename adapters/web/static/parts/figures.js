@@ -5,7 +5,7 @@ import { board, now, selectOrder, toggleOrder } from "../core/store.js";
 import { colouring } from "../plan/colours.js";
 import { isAtRisk, isOverdue, stateAt } from "../plan/progress.js";
 import { html } from "./html.js";
-import { STATES } from "./words.js";
+import { STATES } from "../core/words.js";
 
 const width = (ratio) => ({ width: `${(100 * Math.min(1, Math.max(0, ratio))).toFixed(1)}%` });
 

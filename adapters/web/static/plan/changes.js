@@ -44,18 +44,20 @@ export function readChanges(entries, oldDues = []) {
     .sort((a, b) => weight(b) - weight(a) || Math.abs(b.shift) - Math.abs(a.shift));
 }
 
-/** A draft's own entries, and the orders that only get another due date. */
-export function draftChanges({ changes, plan }, live) {
-  const [listed, dues] = [new Set(changes.map(({ order }) => order)), new Map(duesOf(live))];
-  const redated = plan.orders.filter(({ order, due, finish }) => finish && !listed.has(order) && dues.get(order) !== instant(due));
-  return readChanges([...changes, ...redated.map((order) => ({ ...order, finish_before: order.finish }))], dues);
+/** The daemon's entries up to `plan`, and the orders that only got another due date, which it does not list. */
+export function changesUpTo(plan, entries, oldDues = []) {
+  const [listed, dues] = [new Set(entries.map(({ order }) => order)), new Map(oldDues)];
+  const redated = plan.orders
+    .filter(({ order, due, state }) => ["planned", "running"].includes(state) && !listed.has(order) && dues.has(order) && dues.get(order) !== instant(due))
+    .map((order) => ({ ...order, finish_before: order.finish }));
+  return readChanges([...entries, ...redated], dues);
 }
 
 /** The news between two plans that are both at hand, as in a replay. */
 export function changesBetween(previous, plan) {
   const old = new Map((previous?.orders ?? []).map((order) => [order.order, order]));
   const entries = plan.orders
-    .filter((order) => ["finish", "state", "due"].some((key) => old.get(order.order)?.[key] !== order[key]))
+    .filter((order) => ["finish", "state"].some((key) => old.get(order.order)?.[key] !== order[key]))
     .map((order) => ({ ...order, finish_before: old.get(order.order)?.finish ?? null }));
-  return readChanges(entries, duesOf(previous));
+  return changesUpTo(plan, entries, duesOf(previous));
 }

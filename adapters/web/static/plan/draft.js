@@ -1,9 +1,9 @@
 // The planner's changes gather in one draft. The daemon plans it, and nothing else changes until it is committed.
 
-import { newEvent, read, write } from "../core/api.js";
+import { newEvent, read, rejection, write } from "../core/api.js";
 import { thisTab } from "../core/memory.js";
 import { board, complain, say, update } from "../core/store.js";
-import { draftChanges } from "./changes.js";
+import { changesUpTo, duesOf } from "./changes.js";
 import { buildModel } from "./model.js";
 
 const PINS = ["order.pinned", "order.unpinned"];
@@ -37,7 +37,7 @@ function show(draft, events = draft?.events, afterwards = []) {
   if (!draft) return update({ draft: null });
   const { source, plan } = board.live;
   const model = buildModel({ ...source, plan: draft.plan, previous: plan, lingering: lingering(draft.plan, source) });
-  update({ draft: { ...draft, events, afterwards, model, changes: draftChanges(draft, plan) }, showsDraft: true });
+  update({ draft: { ...draft, events, afterwards, model, changes: changesUpTo(draft.plan, draft.changes, duesOf(plan)) }, showsDraft: true });
 }
 
 /** Where work awaits reports, so does all that the draft adds. */
@@ -55,7 +55,7 @@ async function redraft(events, fresh = 0) {
   const receipts = draft.receipts.slice(events.length - fresh);
   if (fresh && receipts.every(({ status }) => status === "rejected")) {
     release(draft);
-    throw new Error(receipts[0].message);
+    throw rejection(receipts[0]);
   }
   show(draft, events);
   if (old?.origin !== "daemon") release(old);

@@ -9,7 +9,7 @@ const has = (value) => value !== undefined && value !== null;
 const dueText = (due) => (/^\d{4}-\d\d-\d\d$/.test(due) ? moment(instant(due)).slice(0, -6) : deadline(instant(due)));
 
 const operation = ({ order, batch, step, stage }) =>
-  `${order}${batch > 1 ? ` batch ${batch}` : ""}${step || stage ? ` at ${step || stage}` : ""}`;
+  `${order}${batch > 1 ? `, batch ${batch}` : ""}${step ? `, step ${step}` : stage ? ` at ${stage}` : ""}`;
 
 const pieces = ({ done, scrap }) => list(has(done) && `${done} good`, scrap && `${scrap} scrap`);
 const detail = (text) => (text ? `: ${text}` : "");
@@ -31,6 +31,11 @@ function downtime({ machine, from, until }) {
   return `${machine} is down until ${until ? moment(end) : "further notice"}`;
 }
 
+function pin(event) {
+  const place = list(event.machine, event.start && moment(instant(event.start)));
+  return place ? `Move ${operation(event)} to ${place}` : `Pin ${operation(event)}`;
+}
+
 const WORDS = {
   "order.inserted": (event) => `New order ${event.order}${detail(values(event))}`,
   "order.stated": (event) => `Order ${event.order}${detail(values(event))}`,
@@ -41,8 +46,7 @@ const WORDS = {
   "order.resumed": ({ order }) => `Resume ${order}`,
   "order.completed": ({ order }) => `Close ${order} as finished`,
   "order.reworked": (event) => `Rework ${count(event.pieces ?? 0, "piece")} of ${operation(event)}`,
-  "order.pinned": (event) =>
-    `Pin ${operation(event)}${detail(list(event.machine, event.start && moment(instant(event.start))))}`,
+  "order.pinned": pin,
   "order.unpinned": (event) => `Unpin ${operation(event)}`,
   "operation.started": (event) => `Started ${operation(event)}`,
   "operation.progressed": (event) => `Progress of ${operation(event)}${detail(pieces(event))}`,
@@ -67,6 +71,9 @@ function retraction({ target, target_source: source }) {
   const event = known.get(identity(target, source));
   return `Take back ${event ? `“${inWords(event)}”` : `event ${target}`}`;
 }
+
+/** What is left to say of an event that was rejected: "order.inserted" becomes "order inserted". */
+export const kindInWords = (type) => (Object.hasOwn(WORDS, type) ? type.replace(".", " ") : type);
 
 export function inWords(event) {
   try {

@@ -32,10 +32,10 @@ export function progressOf(order, time) {
 
 const RANKS = { blocked: 0, waiting: 3, held: 4, running: 5, planned: 5, finished: 6, cancelled: 7 };
 
-/** Sorts those that need the planner first: blocked, late by how much, at risk, and then by due date. */
+/** Sorts those that need the planner first: blocked, late by how much, at risk or short, and then by due date. */
 export function byUrgency(time) {
   const rank = (order) =>
-    Math.min(RANKS[stateAt(order, time)], isLate(order, time) ? 1 : isAtRisk(order, time) ? 2 : Infinity);
+    Math.min(RANKS[stateAt(order, time)], isLate(order, time) ? 1 : isAtRisk(order, time) || (order.short && isOpen(order, time)) ? 2 : Infinity);
   const due = (order) => order.due ?? Number.MAX_VALUE;
   return (a, b) => rank(a) - rank(b) || b.lateHours - a.lateHours || due(a) - due(b);
 }

@@ -2,9 +2,11 @@
 
 import { write } from "../core/api.js";
 import { count, instant, moment } from "../core/format.js";
-import { board, canWrite, complain, now, say } from "../core/store.js";
+import { board, canWrite, complain, now, say, selectMachine } from "../core/store.js";
+import { plainly } from "../core/words.js";
 import { html } from "../parts/html.js";
 import { openDraft } from "../plan/draft.js";
+import { outageAt } from "../plan/lanes.js";
 import { dismissTrouble, freshTrouble } from "../plan/looks.js";
 
 const SHOWN_PROBLEMS = 5;
@@ -38,11 +40,21 @@ function Receipts({ entries }) {
   const warned = entries.length - rejected;
   const counts = [rejected && `${count(rejected, "event")} rejected`, warned && `${count(warned, "event")} with a warning`];
   const { status, message, warnings, order } = entries[0].receipt;
+  const cause = plainly((status === "rejected" ? message : warnings?.[0]) ?? "");
   const buttons = html`<a class="button" href="#events">Show</a><button onClick=${dismissTrouble}>Dismiss</button>`;
   return html`
     <${Notice} tone="warn" buttons=${buttons}>
-      <b>${counts.filter(Boolean).join(", ")}.</b> The latest${order && ` is about ${order}`}: ${status === "rejected" ? message : warnings?.[0]}
+      <b>${counts.filter(Boolean).join(", ")}.</b> The latest${order && !cause.includes(order) && `, for ${order}`}: ${cause}
     <//>`;
+}
+
+/** With no end known, the plan counts on the machine never coming back. */
+function Breakdowns({ lanes }) {
+  const notice = (lane, outage = outageAt(lane, now())) => outage?.end === Infinity && html`
+    <${Notice} tone="bad" buttons=${html`<button onClick=${() => selectMachine(lane.name)}>Show</button>`}>
+      <b>${lane.name} has been down since ${moment(outage.start)}.</b> The plan does without it until you say when it will be back.
+    <//>`;
+  return lanes.map((lane) => notice(lane));
 }
 
 const Proposal = ({ id, why, changes }) => html`
@@ -59,6 +71,7 @@ export function Notices() {
       <${Connection} />
       ${live && html`
         ${trouble.shop_file && html`<${RefusedShop} ...${trouble.shop_file} />`}
+        <${Breakdowns} lanes=${live.lanes} />
         ${fresh.length > 0 && view !== "events" && html`<${Receipts} entries=${fresh} />`}
         ${proposals.filter(({ id }) => id !== draft?.id).map((proposal) => html`<${Proposal} ...${proposal} />`)}`}
     </div>`;

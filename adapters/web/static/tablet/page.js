@@ -13,10 +13,10 @@ const keyOf = (job) => JSON.stringify([job.order, job.batch, job.step]);
 const when = (text) => soon(instant(text));
 
 export function Tablet() {
-  useWatch(["station", "link", "writing", "lastReport"]);
+  useWatch(["station", "link", "writing", "reports"]);
   const [picked, pick] = useState(null);
   const action = useAction();
-  const { station, link, lastReport } = board;
+  const { station, link, reports: [lastReport] } = board;
   if (!station) return html`<${Nothing}>${link === "lost" ? "Shopwolf does not answer. Trying again…" : "Connecting…"}<//>`;
   const { machine, stage, jobs, more, outages } = station;
   const job = jobs.find((one) => keyOf(one) === picked) ?? jobs.find(({ running }) => running) ?? jobs[0];

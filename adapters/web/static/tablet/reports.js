@@ -3,6 +3,7 @@
 import { newEvent, write } from "../core/api.js";
 import { MINUTE, count, inputTime } from "../core/format.js";
 import { board, now, say, update } from "../core/store.js";
+import { plainly } from "../core/words.js";
 import { Choice, FormDialog } from "../parts/dialog.js";
 import { html, useRef } from "../parts/html.js";
 
@@ -20,19 +21,19 @@ async function send(type, fields) {
   });
   unanswered = null;
   update({ toast: null });
-  if (receipt.warnings?.length) say(receipt.warnings.join("\n"));
+  if (receipt.warnings?.length) say(receipt.warnings.map(plainly).join("\n"), "bad");
   return receipt.status === "accepted" ? event : null;
 }
 
 export async function report(type, fields) {
   const event = await send(type, { ...fields, machine: board.station.machine });
-  if (event) update({ lastReport: event });
+  if (event) update({ reports: [event, ...board.reports] });
   else say("That was known already, so nothing changes.");
 }
 
 export async function undo({ id, source }) {
   await send("event.retracted", { target: id, target_source: source });
-  update({ lastReport: null });
+  update({ reports: board.reports.slice(1) });
   say("Taken back.");
 }
 
@@ -54,17 +55,17 @@ function Counter({ label, name, value, max }) {
 const totalsOf = (job, values) => ({ done: Number(values.done ?? job.done ?? 0), scrap: Number(values.scrap ?? job.scrap ?? 0) });
 
 const Totals = ({ job, title, button, children }) => html`
-  <${FormDialog} title="${title}: ${job.order}" button=${button} hint="The batch has ${count(job.quantity, "piece")}. Give the total so far."
+  <${FormDialog} title="${title}: ${job.order}" button=${button} hint="The batch has ${count(job.quantity, "piece")}. Give the total so far. Once good and scrapped pieces make up the batch, the job is finished."
     onSubmit=${(values) => reportOn(job, "operation.progressed", totalsOf(job, values))}>${children}<//>`;
 
 export const ProgressForm = ({ job }) => html`
   <${Totals} job=${job} title="Progress" button="Report progress">
-    <${Counter} label="Good pieces" name="done" value=${job.done ?? 0} />
+    <${Counter} label="Good pieces" name="done" value=${job.done ?? 0} max=${job.quantity - (job.scrap ?? 0)} />
   <//>`;
 
 export const ScrapForm = ({ job }) => html`
   <${Totals} job=${job} title="Scrap" button="Report scrap">
-    <${Counter} label="Scrapped pieces" name="scrap" value=${job.scrap ?? 0} max=${job.quantity} />
+    <${Counter} label="Scrapped pieces" name="scrap" value=${job.scrap ?? 0} max=${job.quantity - (job.done ?? 0)} />
   <//>`;
 
 /** All that is not scrap is good: a job with pieces still to make is not finished. */
@@ -73,6 +74,7 @@ export const FinishForm = ({ job }) => html`
     hint="The batch has ${count(job.quantity, "piece")}. All that are not scrap count as good."
     onSubmit=${({ scrap }) => reportOn(job, "operation.finished", { done: job.quantity - scrap, scrap: Number(scrap) })}>
     <${Counter} label="Scrapped pieces" name="scrap" value=${job.scrap ?? 0} max=${job.quantity} />
+    ${!job.running && html`<p class="notice warn wide">${job.order} has not been started. Is it the job that you mean?</p>`}
   <//>`;
 
 export function BreakdownForm() {

@@ -2,6 +2,7 @@
 
 import { count, moment } from "../core/format.js";
 import { board, canWrite } from "../core/store.js";
+import { plainly } from "../core/words.js";
 import { OrderLink, Shift } from "../parts/figures.js";
 import { html } from "../parts/html.js";
 import { withdraw } from "../plan/draft.js";
@@ -26,13 +27,14 @@ export function Comparison({ draft }) {
       <span class="quiet fills">${change.finish && change.state !== "cancelled" && moment(change.finish)}</span>
       <${Shift} change=${change} />
     </li>`;
+  const added = gains.filter(({ kind }) => kind === "new").length;
   const leaving = losses.filter(({ leaves }) => leaves).length;
   const orders = (changes) => (changes.length ? count(changes.length, "order") : "None");
   return html`
     <div id="summary" class="comparison">
       <${Events} draft=${draft} />
       <${Tile} title="Orders that gain" headline=${html`<span class="good">${orders(gains)}</span>`}
-        note=${rescued ? `${rescued} back on time` : "No late order is rescued"}>${capped(gains, row)}<//>
+        note="${rescued ? `${rescued} back on time` : "No late order is rescued"}${added ? ` · ${added} newly planned` : ""}">${capped(gains, row)}<//>
       <${Tile} title="Orders that lose" headline=${html`<span class=${spoiled ? "bad" : ""}>${orders(losses)}</span>`}
         note="${spoiled ? `${spoiled} newly late` : "No order turns late"}${leaving ? ` · ${leaving} out of the plan` : ""}">${capped(losses, row)}<//>
     </div>`;
@@ -41,12 +43,12 @@ export function Comparison({ draft }) {
 function Events({ draft: { events, receipts, why } }) {
   const remarks = (index) => {
     const { status, message, warnings = [] } = receipts[index] ?? {};
-    return status && status !== "accepted" ? [`Left out: ${message}`] : warnings;
+    return status && status !== "accepted" ? [`Left out: ${plainly(message)}`] : warnings;
   };
   const entries = events.map((event, index) => ({ event, remarks: remarks(index) }));
   const row = ({ event, remarks }) => html`
     <li class="change">
-      <span class="fills">${inWords(event)}${remarks.map((text) => html`<small class="warn">▲ ${text}</small>`)}</span>
+      <span class="fills">${inWords(event)}${remarks.map((text) => html`<small class="warn">▲ ${plainly(text)}</small>`)}</span>
       ${canWrite() && html`
         <button class="link" disabled=${Boolean(board.working)} aria-label="Remove: ${inWords(event)}" onClick=${() => withdraw(event)}>Remove</button>`}
     </li>`;

@@ -7,7 +7,7 @@ import { Problem } from "../parts/dialog.js";
 import { Card, Nothing, OrderLink, Shift, Switch } from "../parts/figures.js";
 import { html, useMemo, useRead, useState } from "../parts/html.js";
 import { Table, matches } from "../parts/table.js";
-import { readChanges } from "../plan/changes.js";
+import { changesUpTo } from "../plan/changes.js";
 
 const SINCE = { look: "My last look", today: "Today", yesterday: "Yesterday", week: "This week" };
 const startOf = (key) =>
@@ -34,7 +34,7 @@ export function Dates() {
   const time = typed ?? inputTime(startOf(key));
   const query = `?since=${key === "look" ? board.seen.revision : time}`;
   const { answer, error } = useRead(time && `api/changes${query}`, board.live.plan.revision);
-  const changes = useMemo(() => readChanges(answer ?? [], key === "look" ? board.seen.dues : []), [answer]);
+  const changes = useMemo(() => (answer ? changesUpTo(board.live.plan, answer, key === "look" ? board.seen.dues : []) : []), [answer]);
   const [filter, setFilter] = useState("all");
   const [search, setSearch] = useState("");
   const passing = (name) => changes.filter((change) => FILTERS[name].test(change) && matches(search, change.id, customer(change)));
@@ -52,6 +52,8 @@ export function Dates() {
   return html`
     <${Card} id="dates" title="Changed dates" note=${note} tools=${tools}>
       <${Problem} text=${error?.message} />
+      ${changes.length > 1 && changes.every(({ before }) => before === null) && html`
+        <p class="notice">None of these orders was in the plan at that time, so they have no old finish.</p>`}
       ${changes.length > 0 && html`
         <div class="tools filters">
           <input type="search" placeholder="Order or customer" aria-label="Order or customer" value=${search}

@@ -5,7 +5,7 @@ import { board, now } from "../core/store.js";
 import { Card, Meter, Nothing } from "../parts/figures.js";
 import { html } from "../parts/html.js";
 import { Table } from "../parts/table.js";
-import { MODES, TRIGGERS } from "../parts/words.js";
+import { MODES, TRIGGERS } from "../core/words.js";
 import { Front } from "./front.js";
 
 const FEW_TERMS = 3;

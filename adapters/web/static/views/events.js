@@ -2,19 +2,20 @@
 
 import { instant, moment } from "../core/format.js";
 import { board, canWrite } from "../core/store.js";
+import { plainly } from "../core/words.js";
 import { Problem } from "../parts/dialog.js";
 import { Card, Nothing } from "../parts/figures.js";
 import { html, useRead, useState } from "../parts/html.js";
 import { Table } from "../parts/table.js";
 import { proposeNow } from "../plan/draft.js";
-import { inWords, rememberEvents } from "../plan/events.js";
+import { inWords, kindInWords, rememberEvents } from "../plan/events.js";
 import { dismissTrouble, freshTrouble } from "../plan/looks.js";
 
 const MOST_EVENTS = 300;
 
 const remarks = ({ status, message, warnings = [] }) => [
-  status === "rejected" && html`<p class="bad">${message}</p>`,
-  warnings.map((text) => html`<p class="warn">${text}</p>`),
+  status === "rejected" && html`<p class="bad">${plainly(message)}</p>`,
+  warnings.map((text) => html`<p class="warn">${plainly(text)}</p>`),
 ];
 
 const TROUBLE = [
@@ -26,7 +27,7 @@ const TROUBLE = [
         ? html`<span class="badge bad">${second ? "Accepted, then rejected" : "Rejected"}</span>`
         : html`<span class="badge warn">Warning</span>`,
   },
-  { name: "Event", looks: "wraps", cell: ({ type, receipt }) => html`<b>${receipt.order}</b> <small>${type}</small>` },
+  { name: "Event", looks: "wraps", cell: ({ type, receipt }) => html`<b>${receipt.order}</b> <small>${kindInWords(type)}</small>` },
   { name: "From", looks: "wraps quiet", cell: ({ receipt }) => receipt.source },
   { name: "Cause", looks: "wraps", cell: ({ receipt }) => remarks(receipt) },
 ];

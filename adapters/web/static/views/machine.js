@@ -36,9 +36,8 @@ export function MachineDetails({ lane, jobs }) {
           <a class="button" target="_blank" href=${address(`machines/${encodeURIComponent(machine)}`)}>Tablet page</a>`}
         ${opens(PrintForm, "Print")}
         ${canWrite() && html`
-          ${outageAt(lane, time)
-            ? html`<button onClick=${() => proposeNow("machine.up", { machine })}>Works again</button>`
-            : opens(DowntimeForm, "Downtime")}
+          ${outageAt(lane, time) && html`<button onClick=${() => proposeNow("machine.up", { machine })}>Works again</button>`}
+          ${opens(DowntimeForm, outageAt(lane, time) ? "Back at…" : "Downtime")}
           ${opens(OvertimeForm, "Overtime")}`}
       </div>
     </div>

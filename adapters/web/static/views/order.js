@@ -5,7 +5,7 @@ import { board, canWrite, now, openDialog } from "../core/store.js";
 import { EditForm, HoldForm, ReworkForm } from "../forms/order.js";
 import { StateBadge, Verdict } from "../parts/figures.js";
 import { html } from "../parts/html.js";
-import { STATES } from "../parts/words.js";
+import { STATES } from "../core/words.js";
 import { proposeNow } from "../plan/draft.js";
 import { hasPins, hasStarted, isOpen, stateAt } from "../plan/progress.js";
 import { Route } from "./route.js";

@@ -4,7 +4,7 @@ import { HOUR, count, dated, instant, share, soon } from "../core/format.js";
 import { board, now, selectMachine } from "../core/store.js";
 import { Meter, OrderLink, Shift, StateBadge, Verdict } from "../parts/figures.js";
 import { html, useMemo, useRead } from "../parts/html.js";
-import { changesBetween, readChanges } from "../plan/changes.js";
+import { changesBetween, changesUpTo } from "../plan/changes.js";
 import { loadAhead } from "../plan/load.js";
 import { markSeen } from "../plan/looks.js";
 import { byUrgency, isAtRisk, isLate, openOrders } from "../plan/progress.js";
@@ -28,10 +28,12 @@ function Punctuality({ model }) {
   const open = openOrders(model, time);
   const [late, risky] = [isLate, isAtRisk].map((test) => open.filter((order) => test(order, time)));
   const inState = (wanted) => open.filter(({ state }) => state === wanted);
-  const urgent = [...new Set([...inState("blocked"), ...late, ...risky])].sort(byUrgency(time));
-  const aside = Object.entries({ blocked: "blocked", waiting: "waiting", held: "on hold" })
-    .filter(([state]) => inState(state).length)
-    .map(([state, name]) => html` · <a href="#orders/${state}">${inState(state).length} ${name}</a>`);
+  const short = open.filter((order) => order.short > 0);
+  const urgent = [...new Set([...inState("blocked"), ...late, ...short, ...risky])].sort(byUrgency(time));
+  const groups = { blocked: inState("blocked"), waiting: inState("waiting"), held: inState("held"), short };
+  const aside = Object.entries(groups)
+    .filter(([, orders]) => orders.length)
+    .map(([key, orders]) => html` · <a href="#orders/${key}">${orders.length} ${key === "held" ? "on hold" : key}</a>`);
   const headline = html`
     <a href="#orders/late" class=${late.length ? "bad" : "good"}>${late.length} late</a>
     <a href="#orders/risk" class=${risky.length ? "warn" : "quiet"}>${risky.length} at risk</a>`;
@@ -39,6 +41,7 @@ function Punctuality({ model }) {
     <li key=${order.id}>
       <${OrderLink} id=${order.id} />
       <span class="quiet fills">${order.customer || order.product}</span>
+      ${order.short > 0 && html`<b class="warn">${order.short} short</b>`}
       ${order.state === "blocked" ? html`<${StateBadge} state="blocked" />` : html`<${Verdict} order=${order} />`}
     </li>`;
   return html`
@@ -72,7 +75,7 @@ function Bottleneck({ model }) {
 function useNews({ plan, previous }) {
   const { seen, link } = board;
   const { answer, error } = useRead(seen && seen.revision < plan.revision && `api/changes?since=${seen.revision}`, plan.revision);
-  const changes = useMemo(() => (link === "replay" ? changesBetween(previous, plan) : readChanges(answer ?? [], seen?.dues)), [answer, plan]);
+  const changes = useMemo(() => (link === "replay" ? changesBetween(previous, plan) : answer ? changesUpTo(plan, answer, seen.dues) : []), [answer, plan]);
   return { changes, error };
 }
 

@@ -64,6 +64,22 @@ def test_changes_gather_in_a_draft_and_reach_the_journal_only_on_commit(tmp_path
     assert events == ["order.held", "order.changed"]
 
 
+def test_an_old_finish_is_judged_by_the_due_date_that_it_had(site, visit):
+    site.play(order("shrinks", "B", 4, due_in=9), order("tightens", due_in=50, release=at(20)))
+    page = visit(site.url)
+    for name, fields in (("shrinks", {"quantity": 2}), ("tightens", {"day": "2026-03-02"})):
+        select(page, name)
+        press(page, "Edit")
+        submit(page, hour="04:00", **fields)
+    view(page, "Today")
+    expect(tile(page, "Orders that gain")).to_contain_text("No late order is rescued")
+    expect(tile(page, "Orders that lose")).to_contain_text("new due date, now late")
+    commit(page)
+    expect(tile(page, "Since you last looked").locator("li")).to_have_text(
+        ["tightensnew due date, now late", re.compile("shrinks.*earlier$")]
+    )
+
+
 def test_a_promise_shows_what_the_wanted_date_costs_and_gives_the_date_picked(site, visit):
     site.play(order("old", "B", 8, due_in=9))
     page = visit(site.url)
@@ -136,7 +152,7 @@ def test_an_operation_is_moved_and_unpinned_by_keyboard(site, visit):
     page.get_by_label("Machine").select_option("C2")
     page.get_by_label("Start").fill("2026-03-02T00:30")
     page.keyboard.press("Enter")
-    expect(page.locator("dialog .notice.bad")).to_contain_text("only")
+    expect(page.locator("dialog .notice")).to_contain_text("only")
     submit(page, start="2026-03-02T05:00")
     expect(page.locator("#canvas")).to_be_focused()
     commit(page)
