@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from shopwolf.config.times import MINUTE
-from shopwolf.daemon.explain.wording import counted, duration, listed, moment, saying
+from shopwolf.daemon.explain.wording import counted, deadline, duration, listed, moment, saying
 from shopwolf.daemon.facts.floor.downtime import begins
 from shopwolf.daemon.facts.undo.history import name_of
 from shopwolf.daemon.messages import events as kinds
@@ -60,9 +60,9 @@ def _clause(situation: Situation, event: Event) -> str:
     state = situation.state
     match event:
         case kinds.OrderInserted(due_date=int(due)):
-            return f"{event.order} was inserted, due {moment(state, due)}"
+            return f"{event.order} was inserted, due {deadline(state, due)}"
         case kinds.OrderExpedited(due_date=int(due)):
-            return f"{event.order} was expedited to {moment(state, due)}"
+            return f"{event.order} was expedited to {deadline(state, due)}"
         case kinds.OrderChanged():
             return _change(situation, event.order)
         case kinds.OrderReworked():
@@ -102,7 +102,7 @@ def _differences(state: State, was: OrderRecord, order: OrderRecord) -> Iterator
         verb = "grew" if order.quantity > was.quantity else "shrank"
         yield f"{verb} from {was.quantity} to {counted(order.quantity, 'piece')}"
     if order.due != was.due:
-        yield "lost its due date" if order.due is None else f"is due {moment(state, order.due)}"
+        yield "lost its due date" if order.due is None else f"is due {deadline(state, order.due)}"
     if order.release is not None and order.release != was.release:
         yield f"can start {moment(state, order.release)}"
     if order.priority != was.priority:

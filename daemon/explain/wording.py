@@ -39,3 +39,9 @@ def moment(state: State, instant: int) -> str:
     weekday, month, day, _, year = time.ctime().split()
     other_year = time.year != datetime.fromtimestamp(state.time, state.shop.zone).year
     return f"{weekday} {day} {month}{f' {year}' if other_year else ''} {time:%H:%M}"
+
+
+def deadline(state: State, instant: int) -> str:
+    """What is due at midnight is due on the day that ends then."""
+    text, eve = moment(state, instant), moment(state, instant - 1)
+    return eve.removesuffix(" 23:59") if text.endswith("00:00") and eve != text else text

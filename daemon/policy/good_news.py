@@ -53,8 +53,8 @@ def cut_lateness(situation: Situation, calm: Outcome, search: Search) -> Outcome
 
 def _has_news(situation: Situation, state: State, late: list[str]) -> bool:
     """Whether anything but the floor's pace has changed that a late order could gain by."""
-    before = situation.before
-    if situation.shop_changed or situation.repair.terms_changed:
+    before, repair = situation.before, situation.repair
+    if situation.shop_changed or (repair.terms_changed and not repair.only_pins_in_place):
         return True
     if any(event.type == "event.retracted" for event in situation.events):
         return True

@@ -138,16 +138,26 @@ class Repair:
     @cached_property
     def terms_changed(self) -> bool:
         """Whether the machines' hours differ, or what holds work in its place."""
-        old, new = self._before, self._unrepaired
-        freed = any(new.pins.get(key) != old.pins.get(key) for key in self._open_pins())
-        return freed or old.outages != new.outages or old.overtime != new.overtime
+        return self._hours_changed or any(self._changed_pins())
 
-    def _open_pins(self) -> Iterator[Key]:
+    @property
+    def only_pins_in_place(self) -> bool:
+        """Whether those terms differ by no more than new pins on work where it stands."""
+        freed = any(key in self._before.pins for key in self._changed_pins())
+        return not (self._hours_changed or freed or self._departed)
+
+    @property
+    def _hours_changed(self) -> bool:
+        old, new = self._before, self._unrepaired
+        return old.outages != new.outages or old.overtime != new.overtime
+
+    def _changed_pins(self) -> Iterator[Key]:
         """A pin that goes because its operation has started is no news."""
-        state = self._unrepaired
-        for key in {**self._before.pins, **state.pins}:
+        old, state = self._before.pins, self._unrepaired
+        for key in {**old, **state.pins}:
             op = state.plan.by_key.get(key)
-            if op is None or not state.has_started(op, state.time):
+            is_open = op is None or not state.has_started(op, state.time)
+            if is_open and old.get(key) != state.pins.get(key):
                 yield key
 
     @cached_property

@@ -82,7 +82,7 @@ class _Inquiry:
         if 2 * (main := lost.pop(kind)) < late:
             found["why"] += other_losses(Counter[Loss]({**lost, "closed": closed}), late)
         elif main > _MOSTLY_HARMLESS * late:
-            found["why"] += f" Its due date allows for all but {hours(late)} of that."
+            found["why"] += f" Its due date allows for all but {hours(late)} of that time."
         return found
 
     def _even_alone(

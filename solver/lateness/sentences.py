@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
+from shopwolf.solver.availability import lost_machines
 from shopwolf.solver.lateness.waits import Loss, Queues, Wait
 from shopwolf.solver.model import Problem
 
@@ -79,7 +80,11 @@ def for_loss(problem: Problem, queues: Queues, kind: Loss, waits: Sequence[Wait]
         )
     elif kind == "pin":
         detail = _moment(problem.shop, op.start)
-    return _worded(kind, wait, waits, detail, behind)
+    found = _worded(kind, wait, waits, detail, behind)
+    lost = lost_machines(problem).intersection(wait.step.piece_times if wait.step else ())
+    if kind == "queue" and lost:
+        found["why"] += f" It could use {' or '.join(sorted(lost))}, but for a breakdown."
+    return found
 
 
 def for_downtime_without_end(problem: Problem, waits: Sequence[Wait]) -> LateReason | None:

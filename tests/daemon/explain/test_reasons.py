@@ -42,7 +42,15 @@ def test_a_long_wait_says_how_little_of_it_is_too_much():
     shop = line()
     shop.send(0, insert("first", "long", due=when(20)), insert("a", "A", due=when(21)))
     assert shop.order("a")["late_reason"]["why"] == (
-        "It waits 20.0 h at C behind first. Its due date allows for all but 1.0 h of that."
+        "It waits 20.0 h at C behind first. Its due date allows for all but 1.0 h of that time."
+    )
+
+
+def test_a_queue_names_the_machine_whose_breakdown_feeds_it():
+    shop = Driver(make_shop({"cut": ["C1", "C2"]}, {"A": {"cut": 2}}), by_due_date)
+    shop.send(0, down("C2"), insert("a", "A", due=when(2)), insert("b", "A", due=when(3)))
+    assert shop.order("b")["late_reason"]["why"] == (
+        "It waits 2.0 h at C1 behind a. It could use C2, but for a breakdown."
     )
 
 

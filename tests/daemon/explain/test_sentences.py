@@ -24,6 +24,11 @@ def test_a_missed_start_is_named_too():
     )
 
 
+def test_an_order_that_is_due_on_a_day_is_not_said_to_be_due_on_the_next():
+    why = line().send(0.5, change("c", due="2026-03-05"))["why"]
+    assert why.startswith("c is due Thu 5 Mar. ")
+
+
 def test_a_left_shift_that_finds_nothing_to_move_says_so():
     why = line(threshold=0.1).send(0.5, cancel("c"))["why"]
     assert why.startswith("c was cancelled. S = ")

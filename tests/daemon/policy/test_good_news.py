@@ -18,6 +18,7 @@ from tests.daemon.driver import (
     down,
     finished,
     insert,
+    on_order,
     outcome,
     search,
     started,
@@ -192,6 +193,13 @@ def badly_planned(**policy):
     light, heavy = insert("light", "P", 10, due=when(2)), insert("heavy", "P", 10, due=when(2.1))
     shop.send(0, insert("x", "P", 10, due=when(1), priority=99), light, heavy | {"priority": 9})
     return shop
+
+
+def test_a_pin_in_place_moves_nothing_although_a_search_would_gain():
+    shop = badly_planned()
+    shop.send(0.2, insert("far", "P", due=when(900)), {"type": "plan.requested"})
+    shop.search = search
+    assert outcome(shop.send(0.5, on_order("pinned", "far"))) == ("event", "none", "pinned")
 
 
 def test_the_quiet_search_is_taken_if_it_pays_and_then_rests():
