@@ -54,7 +54,7 @@ class Comparison:
         scope = (
             f"{log}: {first.result.with_due_date:,} orders with a due date, on a simulated floor "
             f"with noise {first.trial.sigma:g}. Seeds: {', '.join(seeds)}. ATCS was tuned on these "
-            f"orders, to k1 = {rule.k1:g} and k2 = {rule.k2:g}."
+            f"orders, to k1 = {rule.k1:g}, k2 = {rule.k2:g} and a lead of {rule.lead:g}."
         )
         advice = f"<div><h2>Least tardy: {best.label}</h2><p>{self._verdict()}</p></div>"
         cards = [report.card(m.title, m.meaning, charts.bars(self.bars(m), m)) for m in MEASURES]

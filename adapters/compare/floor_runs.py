@@ -85,10 +85,18 @@ def trials_of(runs: Sequence[Run], shop: ShopFile, history: History, sigma: floa
 
 def run_trial(trial: Trial, shop: Shop, lines: Sequence[str]) -> FloorOutcome:
     shop_file, noise = shop_for(trial.run, shop), Noise(trial.sigma, trial.run.seed)
-    case = shop_file.shop, read_history(shop_file, lines, lambda _: None), noise
+    history = read_history(shop_file, lines, lambda _: None)
+    case = _having_learned(shop_file.shop, trial.sigma), history, noise
     if trial.keeps_times is None:
         return FloorOutcome(trial, closed_loop.under_rule(*case, trial.atcs))
     warm_up(lambda: None, shop.solver.profile)
     forecasts = FirstForecasts()
     result = closed_loop.under_plan(*case, trial.keeps_times, forecasts.watch)
     return FloorOutcome(trial, result, forecasts.held(result.finishes))
+
+
+def _having_learned(shop: Shop, sigma: float) -> Shop:
+    """A daemon learns its floor's variation once, so a short log must not be judged without it."""
+    if shop.policy.variation != "learned":
+        return shop
+    return shop.model_copy(update={"policy": shop.policy.model_copy(update={"variation": sigma})})

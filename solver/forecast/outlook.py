@@ -1,4 +1,4 @@
-"""From a plan's trials to dates, with an allowance for orders that are yet to come.
+"""From a plan's trials to dates, with an allowance for replans and for orders yet to come.
 
 The trials keep the plan as it is. But later orders and replans push an order back, the more the
 longer it has to wait and the more slack it has. That is its exposure, and the allowance is a share
@@ -30,7 +30,7 @@ class Inflow(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """One entry for each order. `undisturbed` is the safe finish if no further order came."""
+    """One entry for each order. `undisturbed` is the safe finish if the plan never changed."""
 
     expected: list[int]
     safe: list[int]
@@ -54,9 +54,7 @@ def outlook(
     hours = hours_of([shop_time(shop, now)], now, horizon)
     due = np.array([order.due or FOREVER for order in problem.orders], np.int64) - now
     ahead = np.maximum(np.array(last_starts, np.int64) - now, 0)
-    planned = trials[:, median]
-    yielding = np.interp((due - planned) / (planned + 1), _SLACK, _YIELDING)
-    exposure = _worked(hours, ahead) * ahead / (ahead + inflow.gap) * yielding
+    exposure = _exposure(hours, ahead, trials[:, median], due, inflow.gap)
     allowance = (inflow.margin * exposure[:, None] * _shape(trials.shape[1])).astype(np.int64)
     pushed = np.where(allowance > 0, _instant(hours, _worked(hours, trials) + allowance), trials)
     return Outlook(
@@ -66,6 +64,16 @@ def outlook(
         undisturbed=(trials[:, safe] + now).tolist(),
         exposure=exposure.astype(np.int64).tolist(),
     )
+
+
+def _exposure(hours: Hours, ahead: Integers, ends: Integers, due: Integers, gap: float) -> Reals:
+    """Until its last step starts, an order can be passed by new orders or by the work behind it."""
+    waits = _worked(hours, ahead)
+    to_come = waits * ahead / (ahead + gap)
+    behind = _worked(hours, ends).max(initial=0) - _worked(hours, ends)
+    yielding = np.interp((due - ends) / (ends + 1), _SLACK, _YIELDING)
+    exposure: Reals = np.maximum(to_come, np.minimum(waits, behind)) * yielding
+    return exposure
 
 
 @cache

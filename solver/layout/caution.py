@@ -5,7 +5,7 @@ The prices were found with the closed loop of `benchmarks/noise.py`.
 
 import numpy as np
 
-from shopwolf.config.times import HOUR
+from shopwolf.config.times import HOUR, MINUTE
 from shopwolf.solver.kernels.arrays import Records
 from shopwolf.solver.kernels.tables import Caution
 from shopwolf.solver.model import Problem
@@ -14,6 +14,7 @@ NEXT_WITHIN = 2 * HOUR
 
 _MACHINE_TIME, _PUT_OFF = 0.3, 0.25
 _SOON, _NEXT_CHANGED = 1.5, 0.1  # in typical durations of an operation
+_LOST_HOURS, _MARGIN = 0.1, 15 * MINUTE
 
 
 def caution_for(problem: Problem, tasks: Records) -> Caution:
@@ -24,4 +25,6 @@ def caution_for(problem: Problem, tasks: Records) -> Caution:
         _PUT_OFF * priority,
         int(_SOON * typical),
         _NEXT_CHANGED * typical * priority,
+        _LOST_HOURS * priority,
+        _MARGIN,
     )

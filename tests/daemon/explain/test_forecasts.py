@@ -163,3 +163,15 @@ def test_orders_yet_to_come_are_allowed_for_until_they_have_proved_harmless():
     assert alone == pytest.approx(12 * 0.05 * NINE_IN_TEN, abs=0.1)
     assert second - alone > 1
     assert last - alone == pytest.approx((second - alone) / 2, abs=0.15)
+
+
+def test_an_order_with_slack_allows_for_a_replan_that_lets_others_pass():
+    def allowance(others):
+        daemon = scheduler([{"stage": "a", "time": 10}], 0.01)
+        book = [order("first", 10), order("SO", 40), *(order(f"B{n}", 99) for n in range(others))]
+        daemon.send(book, at(0))
+        assert hour(entry(daemon, "SO")["finish"]) == 20
+        return hour(entry(daemon, "SO")["safe_finish"]) - 20
+
+    assert allowance(others=0) < 0.5
+    assert 2 < allowance(others=3) < 10
