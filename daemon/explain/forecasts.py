@@ -168,12 +168,15 @@ def step_times(state: State) -> list[StepTime]:
 
 
 def _step_time(state: State, product: str, name: str, factor: float) -> StepTime:
-    """The figures are for the step's quickest machine."""
+    """The figures are for the step's quickest machine. The sentence corrects a fixed time too."""
     step = state.shop.routes[product].by_name[name]
     machine = min(step.piece_times, key=step.piece_times.__getitem__)
-    per: Literal["piece", "batch"] = "piece" if step.piece_times[machine] else "batch"
-    listed = float(step.piece_times[machine] or step.fixed) / MINUTE
-    better = float(f"{listed * factor:.3g}")
+    both = {"piece": float(step.piece_times[machine]), "batch": step.fixed}
+    listed = {per: seconds / MINUTE for per, seconds in both.items() if seconds}
+    better = {per: float(f"{minutes * factor:.3g}") for per, minutes in listed.items()}
+    new = " and ".join(f"{minutes:g} min a {per}" for per, minutes in better.items())
+    old = " and ".join(f"{minutes:.4g}" for minutes in listed.values())
+    per: Literal["piece", "batch"] = "piece" if "piece" in listed else "batch"
     reports = len(state.experience.steps[product, name].ratios)
     return StepTime(
         product=product,
@@ -181,10 +184,10 @@ def _step_time(state: State, product: str, name: str, factor: float) -> StepTime
         reports=reports,
         factor=factor,
         machine=machine,
-        listed_minutes=round(listed, 6),
-        better_minutes=better,
+        listed_minutes=round(listed[per], 6),
+        better_minutes=better[per],
         per=per,
         why=f"{product} took {abs(factor - 1):.0%} {'longer' if factor > 1 else 'less time'} at "
-        f"{name} than listed, over its last {reports} runs. On {machine}, {better:g} min a {per} "
-        f"would fit better than {listed:.4g}.",
+        f"step {name} than listed, over its last {reports} runs. On {machine}, {new} would fit "
+        f"better than {old}.",
     )

@@ -1,10 +1,11 @@
 """How far actual times are from the shop file's, learned from the floor's reports."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from math import exp, log, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from zlib import crc32
 
 from shopwolf.config.routes import Route, Step
@@ -23,6 +24,9 @@ _LEAST_DIFFERENCE = log(1.1)
 _STANDARD_ERRORS = 4
 # An order's finish varies with its own runs, and with those of the orders that it waits for.
 _SPREAD = 1.5
+_OWN_ROUTES, _TAGS = 0, 2**16
+
+_Entry = TypeVar("_Entry")
 
 
 class _Run(NamedTuple):
@@ -31,6 +35,12 @@ class _Run(NamedTuple):
     step: tuple[str, str] | None
     listed: int
     ratio: int
+
+    @property
+    def tagged(self) -> tuple[int, int]:
+        """As `Experience.ratios` holds it."""
+        tag = 1 + crc32(repr(self[:2]).encode()) % _TAGS if self.step else _OWN_ROUTES
+        return tag, self.ratio
 
 
 def sigma(state: State) -> float:
@@ -136,11 +146,11 @@ def _worked(state: State, operation: Operation, step: Step) -> int:
 def _revised(experience: Experience, old: _Run | None, new: _Run | None) -> Experience:
     ratios, steps = experience.ratios, dict(experience.steps)
     if old is not None:
-        ratios = _without(ratios, old.ratio)
+        ratios = _without(ratios, old.tagged)
         if old.step is not None and (known := steps.get(old.step)) is not None:
             steps[old.step] = _timings(known.listed, _without(known.ratios, old.ratio))
     if new is not None:
-        ratios = (*ratios, new.ratio)[-_KEPT_RUNS:]
+        ratios = (*ratios, new.tagged)[-_KEPT_RUNS:]
         if new.step is not None:
             known = steps.get(new.step)
             earlier = known.ratios if known and known.listed == new.listed else ()
@@ -148,7 +158,7 @@ def _revised(experience: Experience, old: _Run | None, new: _Run | None) -> Expe
     return experience._replace(ratios=ratios, steps={k: v for k, v in steps.items() if v.ratios})
 
 
-def _without(ratios: tuple[int, ...], ratio: int) -> tuple[int, ...]:
+def _without(ratios: tuple[_Entry, ...], ratio: _Entry) -> tuple[_Entry, ...]:
     """Without the latest of this value."""
     if ratio not in ratios:
         return ratios
@@ -157,25 +167,45 @@ def _without(ratios: tuple[int, ...], ratio: int) -> tuple[int, ...]:
 
 
 def _timings(listed: int, ratios: tuple[int, ...]) -> Timings:
+    return Timings(listed, ratios, _steady_factor(ratios))
+
+
+def _steady_factor(ratios: Sequence[int]) -> float | None:
     """A difference is steady if it is large, and far beyond what the scatter explains."""
-    if len(ratios) < ENOUGH_RUNS_OF_A_STEP:
-        return Timings(listed, ratios)
-    mean, deviation = _moments(ratios)
-    steady = abs(mean) >= max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * deviation / sqrt(len(ratios)))
-    return Timings(listed, ratios, round(exp(mean), 3) if steady else None)
+    if (count := len(ratios)) < ENOUGH_RUNS_OF_A_STEP:
+        return None
+    mean, error = _mean(ratios), sqrt(_squares(ratios) / (count - 1) / count)
+    steady = abs(mean) >= max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * error)
+    return round(exp(mean), 3) if steady else None
 
 
 @lru_cache(maxsize=4)
-def _learned(ratios: tuple[int, ...]) -> tuple[float, float]:
-    mean, deviation = _moments(ratios) if len(ratios) >= ENOUGH_RUNS else (0.0, 0.0)
-    return round(mean, 2), round(deviation, 2)
+def _learned(runs: tuple[tuple[int, int], ...]) -> tuple[float, float]:
+    """The mean and the standard deviation. A steady difference is that step's own affair."""
+    if len(runs) < ENOUGH_RUNS:
+        return 0.0, 0.0
+    by_step: dict[int, list[int]] = defaultdict(list)
+    for tag, ratio in runs:
+        by_step[tag].append(ratio)
+    usual, steady = by_step.pop(_OWN_ROUTES, []), []
+    for ratios in by_step.values():
+        if _steady_factor(ratios[-_KEPT_RUNS_OF_A_STEP:]):
+            steady.append(ratios)
+        else:
+            usual += ratios
+    groups = list(filter(None, (usual, *steady)))
+    deviation = sqrt(sum(map(_squares, groups)) / (len(runs) - len(groups)))
+    return round(_mean(usual), 2) if len(usual) >= ENOUGH_RUNS else 0.0, round(deviation, 2)
 
 
-def _moments(ratios: Sequence[int]) -> tuple[float, float]:
-    """The mean and the standard deviation."""
+def _mean(ratios: Sequence[int]) -> float:
+    return sum(ratios) / len(ratios) / 1000
+
+
+def _squares(ratios: Sequence[int]) -> float:
+    """The sum of the squared distances from their mean."""
     count, total = len(ratios), sum(ratios)
-    squares = count * sum(ratio * ratio for ratio in ratios) - total * total
-    return total / count / 1000, sqrt(squares / (count * (count - 1))) / 1000
+    return (count * sum(ratio * ratio for ratio in ratios) - total * total) / count / 1000**2
 
 
 def _digest(step: Step) -> int:

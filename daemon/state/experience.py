@@ -45,7 +45,7 @@ class FirstForecast(NamedTuple):
 class Experience(NamedTuple):
     """What has been learned, and what follows from it.
 
-    ratios:    as in `Timings`, of the latest runs of any step.
+    ratios:    as in `Timings`, of the latest runs of any step, each after a digest of its step.
     steps:     by product and step.
     forecasts: by order, as of `sampling`. An order that has none ends as planned.
     first:     of the orders that are still open.
@@ -53,7 +53,7 @@ class Experience(NamedTuple):
     arrivals:  the latest instants at which orders came.
     """
 
-    ratios: tuple[int, ...] = ()
+    ratios: tuple[tuple[int, int], ...] = ()
     steps: Mapping[tuple[str, str], Timings] = {}
     forecasts: Mapping[str, Forecast] = {}
     first: Mapping[str, FirstForecast] = {}
@@ -71,7 +71,7 @@ def load(data: dict[str, Any] | None) -> Experience:
     if data is None:
         return Experience()
     return Experience(
-        ratios=tuple(data["ratios"]),
+        ratios=tuple((tag, ratio) for tag, ratio in data["ratios"]),
         steps={
             (product, step): Timings(listed, tuple(ratios), factor)
             for (product, step), (listed, ratios, factor) in data["steps"]

@@ -42,11 +42,11 @@ def hour(stamp):
     return (datetime.fromisoformat(stamp).timestamp() - at(0)) / 3600
 
 
-def run_orders(daemon, hours, first=0):
+def run_orders(daemon, hours, first=0, product="P"):
     """One order a day through the step `a`, each taking so long."""
     for day, taken in enumerate(hours, first):
         operation = {"order": f"SO-{day}", "stage": "a"}
-        daemon.send([order(f"SO-{day}")], at(24 * day))
+        daemon.send([order(f"SO-{day}") | {"product": product}], at(24 * day))
         daemon.send([{"type": "operation.started", **operation}], at(24 * day))
         finished = {"type": "operation.finished", "id": day, **operation}
         daemon.send([finished], at(24 * day + taken))
@@ -124,9 +124,27 @@ def test_a_step_that_always_takes_longer_is_listed_and_forecast_with_its_real_ti
     run_orders(daemon, [2.9, 3.1, forgotten_scan, 3, 3, 3])
     (step,) = daemon.plan["step_times"]
     assert (step["reports"], step["listed_minutes"], step["better_minutes"]) == (5, 120, 180)
-    assert step["why"].startswith("P took 50% longer at a than listed")
+    assert step["why"].startswith("P took 50% longer at step a than listed")
     daemon.send([order("new")], at(200))
     assert hour(entry(daemon, "new")["expected_finish"]) == pytest.approx(203, abs=0.01)
+
+
+def test_a_step_with_a_fixed_time_gets_better_values_for_both():
+    daemon = scheduler([{"stage": "a", "time": 0.5, "fixed": 1.5}], progress="reported")
+    run_orders(daemon, [1] * 5)
+    assert daemon.plan["step_times"][0]["why"].endswith(
+        "On a0, 15 min a piece and 45 min a batch would fit better than 30 and 90."
+    )
+
+
+def test_one_steps_steady_difference_is_neither_scatter_nor_blamed_on_other_steps():
+    products = {name: {"route": [{"stage": "a", "time": 2}]} for name in "PQ"}
+    daemon = scheduler([], progress="reported", products=products)
+    run_orders(daemon, [4] * 10)
+    run_orders(daemon, [2 * exp(0.1), 2 * exp(-0.1)] * 5, first=10, product="Q")
+    assert daemon.plan["variation"] == 0.07
+    daemon.send([order("new") | {"product": "Q"}], at(999))
+    assert entry(daemon, "new")["expected_finish"] == entry(daemon, "new")["finish"]
 
 
 def test_a_retracted_report_teaches_nothing():

@@ -74,4 +74,4 @@ def test_the_time_of_an_interrupted_job_says_nothing_of_its_step(shop):
     shop.send(9, started("b", "cut"))
     shop.send(10, finished("b", "cut"))
     shop.send(12, finished("a", "cut", done=30))
-    assert shop.state.experience.ratios == (0,)
+    assert [ratio for _, ratio in shop.state.experience.ratios] == [0]
