@@ -15,7 +15,8 @@ from shopwolf.config.times import MINUTE
 from shopwolf.solver.availability import shop_time
 from shopwolf.solver.model import Order, Problem
 from shopwolf.solver.objectives import order_finishes
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.shift.floor import Floor
+from shopwolf.solver.shift.planner import Planner, batches_of
 
 _RUSH_SHARE = 0.15
 _RUSH_LEAD = (1.5, 3.0)
@@ -67,8 +68,13 @@ class Office:
         ]
 
     def _finishes(self, orders: list[Order], now: int) -> dict[str, int]:
-        plan = fallback(Problem(self.shop, tuple(orders), now, now))
-        return order_finishes(self.shop, orders, plan)
+        """First come, first served: no batch overtakes an earlier one on a machine."""
+        problem = Problem(self.shop, tuple(orders), now, now)
+        planner = Planner(Floor(problem), batches_of(problem))
+        for name, batch in planner.batches.items():
+            for _ in batch.steps:
+                planner.append(planner.find(name, None, 0))
+        return order_finishes(self.shop, orders, planner.floor.plan())
 
     def _usual(self, order: Order, finish: int) -> int:
         soonest = self.rush_date(order, order.release, _LEAST_LEAD)
