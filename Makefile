@@ -23,12 +23,13 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Installs the lowest versions that pyproject.toml allows, plans a day, and runs the demo on them.
+# Installs the lowest versions that pyproject.toml allows, and runs the main job on them.
 lowest:
 	rm -rf $(LOWEST) build/lib
 	$(PYTHON) -m venv $(LOWEST)
 	$(PYTHON) .ci/floors.py > $(LOWEST)/floors.txt
 	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/floors.txt .
+	cd $(LOWEST) && bin/python ../../.ci/import_all.py
 	cd $(LOWEST) && PATH="$$PWD/bin:$$PATH" SHOPWOLF_CACHE_DIR=cache sh -eux ../../.ci/main-job
 
 # Installs the peers. docs/benchmarks.md has the commands.

@@ -90,8 +90,7 @@ def _order_gauges(snapshot: Snapshot, now: int) -> Iterator[GaugeMetricFamily]:
         "state",
         {name: counts[name] for name in get_args(OrderState)},
     )
-    unfinished = {order for order, name in states.items() if name not in ("finished", "cancelled")}
-    active = {order for order in unfinished if states[order] != "held"}
+    active = {order for order in states if states[order] not in ("finished", "cancelled", "held")}
     late = {order for order in active if _is_late(state, order, now)}
     yield _gauge("orders_late", "Open orders that are planned late or are overdue.", len(late))
     rows = snapshot.plan["orders"] if snapshot.plan else []
@@ -101,8 +100,13 @@ def _order_gauges(snapshot: Snapshot, now: int) -> Iterator[GaugeMetricFamily]:
         for order in active - late
     )
     yield _gauge("orders_at_risk", "Orders planned on time with a chance below 90 %.", at_risk)
-    short = sum(state.orders[order].short > 0 for order in unfinished)
-    yield _gauge("orders_short", "Open orders that lack pieces because of scrap.", short)
+    short = sum(_is_short(state, order, now) for order in states if states[order] != "cancelled")
+    yield _gauge("orders_short", "The plan's orders that lack pieces because of scrap.", short)
+
+
+def _is_short(state: State, order: str, now: int) -> bool:
+    """Scrap at the last step shows only as the order finishes, so it counts for a day longer."""
+    return state.orders[order].short > 0 and (state.finish(order) or now) > now - DAY
 
 
 def _is_late(state: State, order: str, now: int) -> bool:

@@ -161,6 +161,15 @@ def test_scrap_counts_once_however_often_its_total_is_reported(shop):
     assert (shop.value("scrap_pieces_total", stage="cut"), shop.value("orders_short")) == (1, 1)
 
 
+def test_an_order_that_finishes_short_counts_for_a_day(shop):
+    shop.send("order.inserted", order="SO-1", product="A", quantity=2, batches=[2])
+    shop.clock.set(at(1))
+    shop.send("operation.finished", order="SO-1", stage="cut", scrap=2)
+    assert (shop.value("orders", state="finished"), shop.value("orders_short")) == (1, 1)
+    shop.clock.set(at(26))
+    assert shop.value("orders_short") == 0
+
+
 def test_a_held_order_is_counted_and_is_never_late(shop):
     shop.insert("SO-1", due_in=2, release=at(1))
     shop.send("order.held", order="SO-1")
