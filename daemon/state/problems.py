@@ -56,10 +56,9 @@ def _open_pins(state: State, orders: Collection[str]) -> dict[Key, Pin]:
     pins = {}
     for key, pin in state.pins.items():
         op = state.plan.by_key.get(key)
-        batches = state.orders[key[0]].batches
         if (
             key[0] in orders
-            and any(batches[key[1] - 1 : key[1]])
+            and any(state.orders[key[0]].batches[key[1] - 1 : key[1]])
             and not (op and state.has_started(op, state.time))
         ):
             pins[key] = pin if op else Pin(pin.machine)

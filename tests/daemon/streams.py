@@ -139,6 +139,16 @@ def planner_event(rng, state, hour):
     return rng.choice(events)
 
 
+def next_report(rng, state, hour):
+    """What a floor that follows the plan would say next."""
+    running = [op for op in state.started if not state.mark(op).done][-3:]
+    if not (operations := [*running, *state.planned[:2]]):
+        return order_event(rng, state, hour)
+    op = rng.choice(operations)
+    report = finished if op in running else started
+    return report(op.order, None, op.batch, step=op.step, machine=op.machine)
+
+
 def pin_nearby(rng, state, hour):
     """A pin at or near an operation's planned start, so that most can hold."""
     if not state.planned:

@@ -10,10 +10,11 @@ import pytest
 from shopwolf.config.errors import InputError
 from shopwolf.daemon.decide import at as at_time
 from shopwolf.daemon.facts.applying import apply
+from shopwolf.daemon.policy import window
 from shopwolf.daemon.state.problems import problem_of
 from shopwolf.solver.shift import pin_obstacle
 from tests.daemon import streams
-from tests.daemon.driver import Driver, by_due_date, on_order, retract, up
+from tests.daemon.driver import Driver, by_due_date, insert, on_order, retract, up
 from tests.daemon.streams import Anything, play
 from tests.support.shops import at
 
@@ -94,6 +95,23 @@ def test_pieces_are_conserved_and_pins_hold_in_every_plan(seed, progress):
     for _ in play(shop, seed, [anything, anything, anything, streams.pin_nearby], steps=40):
         shop.restart()
         assert_pieces_are_conserved(shop.state)
+        assert_pins_hold(shop.state)
+    assert shop.failures == []
+
+
+@pytest.mark.parametrize(("seed", "progress"), CASES[:4])
+def test_every_event_works_where_only_the_next_operations_are_retimed(seed, progress, monkeypatch):
+    """As in a plan of thousands of operations."""
+    for name, size in (
+        ("LEAST_OPERATIONS", 4),
+        ("OPERATIONS_PER_MACHINE", 0),
+        ("RESERVE_FROM", 30),
+    ):
+        monkeypatch.setattr(window, name, size)
+    shop, anything = driver(seed, progress), Anything()
+    products = list(shop.state.shop.products)
+    shop.send(streams.START, *(insert(k, products[k % 4], 5, due_in=20 * k + 1) for k in range(20)))
+    for _ in play(shop, seed, [anything, streams.pin_nearby, streams.next_report], steps=25):
         assert_pins_hold(shop.state)
     assert shop.failures == []
 

@@ -12,7 +12,7 @@ from shopwolf.solver.model import Key, Operation
 
 def is_part_done(copy: WorkingCopy, key: Key) -> bool:
     mark = copy.marks[key]
-    return mark.counted is not None and not mark.done
+    return not mark.done and pieces.still_open(copy.operations[key], mark) > 0
 
 
 def fit_in_the_rest(copy: WorkingCopy, queue: Sequence[Key]) -> None:
@@ -39,7 +39,7 @@ def _end_before_a_return(copy: WorkingCopy, operation: Operation, counted: int) 
 
 def _follow(copy: WorkingCopy, old: Operation, counted: int, others: Sequence[Operation]) -> None:
     """A stretch with room for half of the rest means that only the finish went unreported."""
-    mark, clock, free = copy.mark(old), copy.clock(old, old.start), counted
+    mark, clock, free = copy.mark(old), copy.clock(old, old.start), max(counted, old.start)
     left = pieces.work_left(copy, old, mark, clock.between(old.start, counted))
     for other in sorted(others, key=lambda op: op.start):
         if other.start > free and 2 * clock.between(free, other.start) >= left:

@@ -62,7 +62,8 @@ def _separate(copy: WorkingCopy, first_key: Key, second_key: Key) -> None:
     spans_it = first_mark.end_reported and copy.mark(second).done and first.end > second.end
     if not (copy.mark(second).start_reported or spans_it):
         earliest = first.end if first_mark.end_reported else first_mark.counted or first.start
-        second = retimed(second, min(max(second.start, earliest), second.end), second.end)
+        latest = min(second.end, copy.mark(second).counted or second.end)
+        second = retimed(second, max(second.start, min(earliest, latest)), second.end)
         copy.put(second)
         copy.inferred.add(second_key)
     if not first_mark.end_reported:
