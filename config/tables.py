@@ -9,12 +9,12 @@ from shopwolf.config.values import nearest, shown
 
 DecimalMark = Literal[".", ","]
 OrderField = Literal[
-    "order", "line", "product", "quantity", "done", "status", "at_step",
+    "order", "line", "product", "quantity", "open", "done", "status", "at_step",
     "due", "due_time", "due_in", "release", "release_time", "priority", "label", "customer",
 ]  # fmt: skip
 TimesField = Literal[
     "product", "step", "stage", "machine", "time", "unit", "per", "setup", "setup_unit", "fixed",
-    "wait", "wait_unit", "move", "operation", "work_center", "alternatives",
+    "labor", "wait", "wait_unit", "move", "operation", "work_center", "alternatives",
     "family", "pause", "uses", "setup_uses", "batch_size",
 ]  # fmt: skip
 Status = Literal["open", "held", "done", "cancelled", "draft"]

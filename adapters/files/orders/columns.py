@@ -4,95 +4,47 @@ import re
 from difflib import get_close_matches
 from functools import partial
 
+from shopwolf.adapters.files.orders.names import NAMES, PROGRESS_NAMES, SALES_ORDER
+from shopwolf.adapters.files.orders.statuses import claim_ticks
 from shopwolf.adapters.files.orders.words import Products
 from shopwolf.adapters.files.tables.cells import Row
-from shopwolf.adapters.files.tables.headers import PRODUCT, header_key
+from shopwolf.adapters.files.tables.headers import Names, header_key, header_note, is_of_child
 from shopwolf.adapters.files.tables.source import Rating, Source, find_header, read_grids
 from shopwolf.adapters.files.tables.table import Table, Vocabulary, is_empty, listed
 from shopwolf.config.shop import Shop
+from shopwolf.config.tables import ORDER_FIELDS
 
 REQUIRED = ("order", "product", "quantity")
-_MADE = "manufactured|produced|completed|finished|delivered|confirmed|done|made"
-_NAMES = {
-    "order": (
-        "order",
-        "(work|production|prod|manufacturing|shop|process|planned)order|job|wo|mo|aufnr"
-        "|(fertigungs|produktions)?auftrags?",
-        "reference|orderreference",
-        "(sales|customer)order|so|salesdocument|document|kundenauftrag",
-        "id|no",
-        "name",
-    ),
-    "product": (*PRODUCT, "source"),
-    "quantity": (
-        "quantity",
-        "qty|pieces|pcs|(order|ordered|product|planned|target|total|required)(qty|quantity)"
-        "|(qty|quantity)(tomanufacture|toproduce|ordered|required)|totalorderquantity|gamng"
-        "|(auftrags|gesamt|soll)?menge|stückzahl|anzahl",
-        "(open|remaining|outstanding)(qty|quantity)|(qty|quantity)(open|remaining)|restmenge",
-    ),
-    "line": ("line", "(order|so|salesorder)(line|item)|pos|position|posnr"),
-    "status": ("status", "state|orderstatus|systemstatus|(operation|op)status"),
-    "done": (
-        "done",
-        f"({_MADE})(qty|quantity)|(qty|quantity|pieces)({_MADE})|wemng|geliefertemenge",
-        "produced|made|gutmenge",
-    ),
-    "at_step": (
-        "atstep",
-        "(current|next)(step|operation|op|stage)|(aktueller|nächster)(vorgang|arbeitsgang)",
-    ),
-    "due": (
-        "due",
-        "duedate|datedue|dueby|dueon|dueat|fällig|fälligkeitsdatum",
-        "deadline|datedeadline",
-        "delivery|deliverydate|expecteddeliverydate|termin|liefertermin|lieferdatum",
-        "(promised?|commitment|confirmed)(delivery)?date",
-        "(required|requested|req|need(ed)?|want|ship(ment)?)(delivery)?(date|by)|wunschtermin",
-        "basicfin(ish)?(date)?|gltrp|eckende(termin)?|eckendtermin|endtermin",
-    ),
-    "due_time": ("duetime", "timedue|deliverytime|basicfinishtime"),
-    "due_in": ("duein",),
-    "release_time": ("releasetime",),
-    "release": ("release", "releasedate|earlieststart|freigabe"),
-    "priority": ("priority", "prio|priorität"),
-    "label": (
-        "label",
-        "description|(item|material|part|product)(description|name)|bezeichnung|materialkurztext",
-    ),
-    "customer": ("customer(name)?", "client|kunde|soldtoparty|partner"),
-}
-# A list of work in progress names the step as the routing table does.
-_PROGRESS_NAMES = {
-    **{field: _NAMES[field] for field in ("order", "line", "status")},
-    "done": ("done",),
-    "at_step": (*_NAMES["at_step"], "step|operation|op|operationactivity|vorgang|vornr", "stage"),
-}
+# Pieces confirmed, delivered or shipped are all made, so the largest count holds.
+DONE = ("done", "done 2", "done 3")
 _NEAR_MISSES = {
     "due": ("due", "duedate", "deadline", "deliverydate", "liefertermin"),
     "release": ("release", "releasedate", "earlieststart"),
     "priority": ("priority",),
 }
+_OF_SAP_PRODUCTION = re.compile("systemstatus|basicfin|mfgorder")
+_GROUP = re.compile(r".+ \(\d+\)")
 _OF_PURCHASES = re.compile("supplier|vendor|lieferant")
 
 
 def open_orders(source: Source, shop: Shop, products: Products) -> Table:
     """A table of orders. It has the `REQUIRED` columns, and perhaps others."""
-    table = _open(source, shop, _NAMES, REQUIRED)
-    _claim_product(table, products)
+    table = _open(source, shop, NAMES, REQUIRED)
     keys = [header_key(cell) for cell in table.header.cells]
-    if {"itemtomanufacture", "productionitem"} & {*keys} and not table.is_stated("order"):
-        # ERPNext's work order names its sales order too.
-        table.claim("order", [at for at in table.free("order") if keys[at] in ("id", "name")][:1])
-    for field in _NAMES:
+    _claim_product(table, products)
+    _claim_order(table, keys)
+    claim_ticks(table)
+    _claim_pieces(table, keys)
+    for field in ORDER_FIELDS:
+        # A line's own date beats its order's.
+        table.claim(field, [at for at in table.free(field) if _is_of_line(table, at)][:1])
         table.claim(field, sure=field in (*REQUIRED, "due", "release", "priority"))
+    table.claim("line_status", sure=False)
+    table.claim("unit", sure=False)
     table.require(*REQUIRED)
-    if not table.is_stated("quantity") and re.search(
-        "open|remain|outst|rest", keys[table.columns["quantity"]]
-    ):
-        table.columns.pop("done", None)  # they are taken off already
     table.keep_data("order", "product")
     _settle_line(table, [at for at in table.free("product") if keys[at] == "item"])
+    _fill_lines(table)
     _join_times_of_day(table)
     _check_unused(table)
     return table
@@ -100,20 +52,17 @@ def open_orders(source: Source, shop: Shop, products: Products) -> Table:
 
 def open_progress(source: Source, shop: Shop) -> Table:
     """A list of work in progress: for each order, the step that it has reached."""
-    table = _open(source, shop, _PROGRESS_NAMES, ("order", "at_step"))
-    for field in _PROGRESS_NAMES:
+    table = _open(source, shop, PROGRESS_NAMES, ("order", "at_step"))
+    for field in PROGRESS_NAMES:
         table.claim(field, sure=field == "order")
     table.require("order", "at_step")
     table.keep_data("order", "at_step")
     _settle_line(table, [])
-    if unused := table.unused():
-        table.warn(f"columns that are not used: {listed(map(repr, unused.values()))}")
+    table.name_unused()
     return table
 
 
-def _open(
-    source: Source, shop: Shop, names: dict[str, tuple[str, ...]], required: tuple[str, ...]
-) -> Table:
+def _open(source: Source, shop: Shop, names: Names, required: tuple[str, ...]) -> Table:
     vocabulary = Vocabulary(names, source, source.settings.orders)
     grids = read_grids(source, shop.products, vocabulary.sheet)
     rate = partial(_rate, vocabulary=vocabulary, required=required)
@@ -133,7 +82,8 @@ def _lists_purchases(header: Row) -> bool:
 
 def _rate(row: Row, vocabulary: Vocabulary, required: tuple[str, ...]) -> Rating:
     fields = vocabulary.candidates(row)
-    return all(field in fields for field in required), len(fields)
+    named = {"quantity" if field == "open" else field for field in fields}
+    return named.issuperset(required), len(fields)
 
 
 def _claim_product(table: Table, products: Products) -> None:
@@ -142,8 +92,60 @@ def _claim_product(table: Table, products: Products) -> None:
         column: sum(products.find(str(cell)) is not None for cell in table.values(column))
         for column in table.free("product")
     }
+    known = {at: n for at, n in known.items() if n or header_key(table.header.cell(at)) != "no"}
     most = max(known.values(), default=0)
     table.claim("product", [column for column in known if known[column] == most], sure=not most)
+
+
+def _claim_order(table: Table, keys: list[str]) -> None:
+    """ERPNext's work order names its sales order too, and Odoo's `id` is for imports alone."""
+    if table.is_stated("order"):
+        return
+    if {"itemtomanufacture", "productionitem"} & {*keys}:
+        table.claim("order", [at for at in table.free("order") if keys[at] in ("id", "name")][:1])
+    if {"productqty", "productuomqty"} & {*keys} and {"id", "name"} <= {*keys}:
+        table.claim("order", [at for at in table.free("order") if keys[at] != "id"][:1])
+
+
+def _claim_pieces(table: Table, keys: list[str]) -> None:
+    """With only an open quantity, that is the quantity. `done` columns may be several."""
+    table.claim("quantity", [at for at in table.free("quantity") if _is_of_line(table, at)][:1])
+    table.claim("quantity")
+    table.claim("open", sure=False)
+    if "open" in table.columns:
+        table.columns.setdefault("quantity", table.columns["open"])
+    if "open" in table.columns and not table.is_stated("done"):
+        table.candidates.pop("done", None)  # they are taken off already
+        return
+    is_sap = any(_OF_SAP_PRODUCTION.match(key) for key in keys) or any(
+        header_note(cell) == "gmein" for cell in table.header.cells
+    )
+    columns = table.free("done")
+    for at in () if table.is_stated("done") else table.free("perhaps_done"):
+        is_count = table.holds_numbers(at) and not {*map(str, table.values(at))} <= {"0", "1"}
+        if at not in columns and is_count and (is_sap or "confirmed" not in keys[at]):
+            columns.append(at)
+    table.columns |= dict(zip(DONE, columns, strict=False))
+
+
+def _is_of_line(table: Table, column: int) -> bool:
+    return is_of_child(table.header.cell(column))
+
+
+def _fill_lines(table: Table) -> None:
+    """Odoo and ERPNext name an order on its first line only. Their lines go by their products."""
+    columns = table.columns
+    if _is_of_line(table, columns["product"]):
+        of_order = [at for at in columns.values() if not _is_of_line(table, at)]
+        table.fill_down(columns["order"], of_order)
+        table.rows = [row for row in table.rows if row.cell(columns["product"]) != ""]
+        columns.setdefault("line", columns["product"])
+    # Odoo heads each group of a list with its name and its size.
+    table.rows = [
+        row
+        for row in table.rows
+        if row.cell(columns["product"]) != "" or not _GROUP.fullmatch(str(row.cell(0)))
+    ]
 
 
 def _settle_line(table: Table, items: list[int]) -> None:
@@ -154,7 +156,9 @@ def _settle_line(table: Table, items: list[int]) -> None:
         table.columns["line"] = items[0]
     if "line" in table.columns and not (repeats or table.is_stated("line")):
         lines = table.values(table.columns["line"])
-        if not all(re.fullmatch(r"[\d.]+", str(cell)) for cell in lines):
+        order, line = (header_key(table.header.cell(table.columns[f])) for f in ("order", "line"))
+        is_of_another = re.match("so|sales", line) and not re.match(f"{SALES_ORDER}|order", order)
+        if is_of_another or not all(re.fullmatch(r"[\d.]+", str(cell)) for cell in lines):
             del table.columns["line"]
 
 
@@ -188,5 +192,5 @@ def _check_unused(table: Table) -> None:
     titles = listed(map(repr, unused.values()))
     if unused and not table.columns.keys() & {"due", "due_in"}:
         table.warn(f"no column is called 'due', so no order has a due date; not read: {titles}")
-    elif unused:
-        table.warn(f"columns that are not used: {titles}")
+    else:
+        table.name_unused()

@@ -30,7 +30,8 @@ class PlannedOrder(NamedTuple):
 
     def differences(self, row: OrderRow) -> Iterator[Difference]:
         # A plan that was too large for the bus does not show what is made.
-        is_unknown = self.document["state"] == "running" and row.done and not self.operations
+        has_made = row.done or row.is_rest
+        is_unknown = self.document["state"] == "running" and has_made and not self.operations
         if "quantity" in row.fields and not is_unknown:
             yield from self._pieces(row)
         if changes := dict(self._changes(row)):
@@ -79,12 +80,16 @@ class PlannedOrder(NamedTuple):
         """
         known, last = self.document["quantity"], self.route.steps[-1].name
         closing = [op for op in self.operations if _step(op) == last]
-        made = min(row.done, sum(map(self._passed, closing)))
-        quantity = row.fields["quantity"] - row.done + made
+        rest = row.fields["quantity"] - row.done
+        if rest == known:  # as it was sent, whatever the floor has made since
+            return
+        booked = max(0, known - rest) if row.is_rest else row.done
+        made = min(booked, sum(map(self._passed, closing)))
+        quantity = rest + made
         begun = {
             op["batch"]: count for op in reversed(self.operations) if (count := self._passed(op))
         }
-        unreported = min(row.done - made, known - quantity) if quantity < sum(begun.values()) else 0
+        unreported = min(booked - made, known - quantity) if quantity < sum(begun.values()) else 0
         if (quantity := quantity + unreported) != known:
             event = {"type": "order.changed", "quantity": quantity}
             yield Difference(self._told("quantity", quantity), event)
@@ -94,7 +99,7 @@ class PlannedOrder(NamedTuple):
                 done = self._passed(operation) + more
                 kind = "finished" if done == operation["quantity"] else "progressed"
                 event = {"type": f"operation.{kind}", "batch": operation["batch"], "step": last}
-                yield Difference(f"{row.done} done", event | {"done": done})
+                yield Difference(f"{booked} done", event | {"done": done})
 
     def _passed(self, operation: OperationDocument) -> int:
         return operation["quantity"] if self._is_over(operation) else operation.get("done", 0)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
-from shopwolf.adapters.files.orders.rows import StatusReader, order_id, pieces_done
+from shopwolf.adapters.files.orders.rows import order_id, pieces_done
+from shopwolf.adapters.files.orders.statuses import StatusReader
 from shopwolf.adapters.files.orders.words import step_position
 from shopwolf.adapters.files.tables.cells import Cell
 from shopwolf.adapters.files.tables.table import Table, cell_id, listed

@@ -1,7 +1,6 @@
 """The rows of an order table, each as what it says of its order."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,13 +8,14 @@ from typing import Any, NamedTuple
 
 from shopwolf.adapters.files.orders import words
 from shopwolf.adapters.files.orders.checks import INSERTED, fault_of
-from shopwolf.adapters.files.orders.columns import REQUIRED, open_orders
+from shopwolf.adapters.files.orders.columns import DONE, REQUIRED, open_orders
+from shopwolf.adapters.files.orders.statuses import StatusReader
 from shopwolf.adapters.files.tables.cells import Cell, Row
-from shopwolf.adapters.files.tables.dates import DateReader
-from shopwolf.adapters.files.tables.headers import header_note
+from shopwolf.adapters.files.tables.dates import DateReader, day_of_midnight
+from shopwolf.adapters.files.tables.headers import header_key, header_note
 from shopwolf.adapters.files.tables.numbers import infer_mark, plain_number
 from shopwolf.adapters.files.tables.source import Source
-from shopwolf.adapters.files.tables.table import Table, cell_id, listed
+from shopwolf.adapters.files.tables.table import Table, cell_id, code_of, listed
 from shopwolf.config.shop import Shop
 from shopwolf.config.tables import DecimalMark, Status
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time
@@ -23,6 +23,11 @@ from shopwolf.config.values import exact_number, parse_priority, parse_quantity
 
 _SERIAL_DAYS = range(36_526, 109_575)  # how spreadsheets count the years 2000 to 2199
 _THOUSANDS_OR_NOT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+# How SAP, SQL Server and .NET write that there is no date.
+_NO_DATE = re.compile(
+    r"(00[./]00[./]0000|\d\d?[./]\d\d?[./](9999|1753|0001)|(9999|1753|0001)-\d\d-\d\d)([ T].*)?"
+    r"|99991231"
+)
 _STARRED = {"0": 1.0, "1": 5.0}  # Odoo's priority
 
 
@@ -38,6 +43,7 @@ class OrderRow:
     faults: list[str] = field(default_factory=list)
     has_status: bool = False
     is_nameless: bool = False
+    is_rest: bool = False  # the quantity is what is still open, of a whole that is not told
 
     @property
     def is_live(self) -> bool:
@@ -65,7 +71,7 @@ def read_order_table(source: Source, shop: Shop, now: int) -> OrderTable:
     rows, first_rows, misfits = [], dict[str, int](), table.refused
     for row in table.rows:
         order = OrderRow(row.number, order_id(table, row), statuses.read(row))
-        order.has_status = "status" in table.columns
+        order.has_status = statuses.shows_holds
         order.is_nameless = order.order is None or row.number in misfits
         rows.append(order)
         if order.order and (first := first_rows.setdefault(order.order, row.number)) != row.number:
@@ -74,6 +80,9 @@ def read_order_table(source: Source, shop: Shop, now: int) -> OrderTable:
         if order.is_live and row.number not in misfits:
             _fill(order, row, table, parsers, shop, now)
     statuses.tell()
+    units = {*map(str, table.values(table.columns.get("unit")))}
+    if others := sorted(unit for unit in units if not words.is_piece(unit)):
+        table.warn(f"quantities in {listed(map(repr, others))} are taken as they stand, as pieces")
     by_number = {order.number: order for order in rows}
     for number, text in table.problems:
         by_number[number].faults.append(text)
@@ -83,38 +92,25 @@ def read_order_table(source: Source, shop: Shop, now: int) -> OrderTable:
 def order_id(table: Table, row: Row) -> str | None:
     """Line 10 of SO-1 is the order SO-1/10."""
     order = table.read(row, table.columns["order"], cell_id, required=True)
-    line = table.read(row, table.columns.get("line"), cell_id)
+    line = table.read(row, table.columns.get("line"), lambda cell: code_of(cell_id(cell)))
     return f"{order}/{line}" if order and line else order
-
-
-class StatusReader:
-    def __init__(self, table: Table) -> None:
-        self._table, self._unknown = table, Counter[Cell]()
-
-    def read(self, row: Row) -> Status:
-        return self._table.read(row, self._table.columns.get("status"), self._status) or "open"
-
-    def _status(self, cell: Cell) -> Status | None:
-        status = words.status_of(cell, self._table.source.settings.statuses)
-        self._unknown[cell] += status is None
-        return status
-
-    def tell(self) -> None:
-        if unknown := +self._unknown:
-            self._table.warn(
-                f"statuses that are not known, and count as open: {listed(map(repr, unknown))}; "
-                "say what they mean in [tables.statuses]"
-            )
 
 
 def _fill(
     order: OrderRow, row: Row, table: Table, parsers: dict[str, Any], shop: Shop, now: int
 ) -> None:
     faults, columns = len(table.problems), table.columns
+    order.is_rest = columns.get("open") == columns["quantity"]
+    rest = table.read(row, columns.get("open"), parsers["done"])
+    if rest == 0:
+        order.status = "done"
+        return
     for name, parse in parsers.items():
         if name in columns:
             order.fields[name] = table.read(row, columns[name], parse, required=name in REQUIRED)
-    order.done = order.fields.pop("done", None) or 0
+    order.done = max(order.fields.pop(name, None) or 0 for name in DONE)
+    if rest and order.fields["quantity"]:
+        order.done = max(0, order.fields["quantity"] - rest)
     if route := shop.routes.get(order.fields["product"]):
         at = table.read(
             row, columns.get("at_step"), lambda c: words.step_position(cell_id(c), route)
@@ -148,9 +144,10 @@ def _drop_sums(table: Table, quantity: Callable[[Cell], int]) -> None:
 
 def _parsers(table: Table, shop: Shop, products: words.Products) -> dict[str, Any]:
     columns = table.columns.get
-    mark = table.decimal_mark(map(columns, ("quantity", "done", "priority", "due_in")))
+    mark = table.decimal_mark(map(columns, ("quantity", "open", *DONE, "priority", "due_in")))
     counts = mark or _mark_of_counts(table)
     mark = mark or ("." if table.grid.separator == "," else None)
+    _drop_midnights(table)
     dates = DateReader(table.values(columns("due"), columns("release")), shop.date_order)
     instant = partial(_instant, shop=shop, dates=dates)
     unit = header_note(table.header.cell(columns("due_in")))
@@ -160,7 +157,7 @@ def _parsers(table: Table, shop: Shop, products: words.Products) -> dict[str, An
     return {
         "product": products.read,
         "quantity": lambda cell: parse_quantity(words.count_of(cell, counts)),
-        "done": partial(pieces_done, mark=counts),
+        **dict.fromkeys(DONE, partial(pieces_done, mark=counts)),
         "due": partial(instant, end_of_day=True),
         "due_in": lambda cell: _span(plain_number(cell, mark), unit),
         "release": partial(instant, end_of_day=False),
@@ -168,6 +165,17 @@ def _parsers(table: Table, shop: Shop, products: words.Products) -> dict[str, An
         "label": words.text_of,
         "customer": words.text_of,
     }
+
+
+def _drop_midnights(table: Table) -> None:
+    """A database gives each date the time 00:00:00, which would make it due a day early."""
+    column = table.columns.get("due")
+    days = {cell: day_of_midnight(cell) for cell in table.values(column)}
+    title = table.header.cell(column)
+    if column is not None and days and all(days.values()) and "date" in header_key(title):
+        table.warn(f"{title!r} has only the time 00:00:00, so each order is due by its day's end")
+        for row in table.rows:
+            row.put(column, days.get(row.cell(column)) or "")
 
 
 def _mark_of_counts(table: Table) -> DecimalMark | None:
@@ -199,7 +207,7 @@ def _span(cell: Cell, unit: str) -> str:
 def _instant(cell: Cell, shop: Shop, dates: DateReader, end_of_day: bool) -> str | None:
     if (number := exact_number(cell)) is not None and int(number) in _SERIAL_DAYS:
         raise ValueError(f"{cell} looks like a spreadsheet's day count; format the column as dates")
-    if cell == "00.00.0000":  # SAP's empty date
+    if _NO_DATE.fullmatch(str(cell)):
         return None
     seconds = parse_time(
         dates.usual(cell), shop.zone, end_of_day=end_of_day, date_order=dates.order

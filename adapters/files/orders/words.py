@@ -1,4 +1,4 @@
-"""What the cells of an order table mean: statuses, priorities, counts, products and steps."""
+"""What the cells of an order table mean: priorities, counts, products and steps."""
 
 import re
 from collections import defaultdict
@@ -7,24 +7,12 @@ from collections.abc import Collection, Mapping
 from shopwolf.adapters.files.tables.cells import Cell
 from shopwolf.adapters.files.tables.headers import PIECE
 from shopwolf.adapters.files.tables.numbers import plain_number
-from shopwolf.adapters.files.tables.table import cell_id
+from shopwolf.adapters.files.tables.table import cell_id, code_of
 from shopwolf.config import limits
 from shopwolf.config.routes import Route
-from shopwolf.config.tables import DecimalMark, Status
+from shopwolf.config.tables import DecimalMark
 from shopwolf.config.values import UNREADABLE, exact_number, nearest
 
-# The gravest first, as SAP lists several at once: "REL CNF DLV".
-_STATUSES: dict[Status, str] = {
-    "cancelled": "cancel(l?ed)?|void(ed)?|deleted|rejected|storniert|gelöscht|dlfl|dlt|lövm",
-    "done": "done|completed?|finished|closed|toclose|delivered|shipped|invoiced|fertig|erledigt"
-    "|beendet|abgeschlossen|geliefert|teco|clsd|dlv|cnf|tabg|abgs|glft|rück",
-    "held": "held|(on)?hold|stopped|paused|blocked|locked|suspended|gesperrt|angehalten|lkd|sper",
-    "draft": "draft|simulated|quote|quotation|inquiry|entwurf|simuliert|angebot",
-    "open": "open|new|active|notstarted|started|running|(in)?(process|progress|production)|wip"
-    "|confirmed|submitted|approved|released|(firm)?planned|scheduled|ready|pending|waiting"
-    "|stock(partially)?reserved|offen|freigegeben|(fest)?geplant|inarbeit|bestätigt"
-    "|crtd|rel|prel|pcnf|pdlv|frei|erof|erö?f",
-}
 _PRIORITIES = {
     0.5: "(very)?low|lowest|niedrig",
     1.0: "normal|medium|standard|regular|noturgent|mittel",
@@ -32,36 +20,24 @@ _PRIORITIES = {
     5.0: "urgent|rush|veryhigh|hot|expedite|dringend|eilig|eil",
     10.0: "veryurgent|critical|highest|kritisch",
 }
-_COUNT_UNIT = re.compile(rf"(?<=\d) ?({PIECE}|unit\(s\)|nos|pce|stck|x)\.?$", re.IGNORECASE)
+_PIECE = re.compile(rf"({PIECE}|unit\(s\)|nos|pce|stck|x)\.?", re.IGNORECASE)
+_COUNT_UNIT = re.compile(rf"(?<=\d) ?{_PIECE.pattern}$", re.IGNORECASE)
 _CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 
 
-def _letters(cell: Cell) -> str:
+def letters_of(cell: Cell) -> str:
     return re.sub(r"[\W\d_]", "", str(cell).casefold())
 
 
-def _stated(cell: Cell, words: Mapping[str, object]) -> str | None:
+def stated_word(cell: Cell, words: Mapping[str, object]) -> str | None:
     return next((word for word in words if word.casefold() == str(cell).casefold()), None)
-
-
-def status_of(cell: Cell, stated: Mapping[str, Status]) -> Status | None:
-    """None for a word that is not known."""
-    if word := _stated(cell, stated):
-        return stated[word]
-    codes = re.findall(r"\b[A-ZÄÖÜ]{3,4}\b", str(cell)) if str(cell).isupper() else []
-    is_list = len(codes) == len(str(cell).split()) and "NOT" not in codes
-    for words in ([_letters(cell)], [code.casefold() for code in codes if is_list]):
-        for status, pattern in _STATUSES.items():
-            if any(re.fullmatch(pattern, word) for word in words):
-                return status
-    return None
 
 
 def priority_of(cell: Cell, stated: Mapping[str, float]) -> Cell:
     """The weight that a word stands for. A number stays as it is."""
-    if word := _stated(cell, stated):
+    if word := stated_word(cell, stated):
         return stated[word]
-    if not (letters := _letters(cell)) or exact_number(cell) is not None:
+    if not (letters := letters_of(cell)) or exact_number(cell) is not None:
         return cell
     for weight, pattern in _PRIORITIES.items():
         if re.fullmatch(pattern, letters):
@@ -74,6 +50,10 @@ def priority_of(cell: Cell, stated: Mapping[str, float]) -> Cell:
 def count_of(cell: Cell, mark: DecimalMark | None) -> Cell:
     """A number of pieces, without its grouping and a unit such as "pcs"."""
     return plain_number(without_unit(cell), mark)
+
+
+def is_piece(unit: str) -> bool:
+    return bool(_PIECE.fullmatch(unit))
 
 
 def without_unit(cell: Cell) -> Cell:
@@ -93,8 +73,7 @@ class Products:
         self._names = names
         self._alike: defaultdict[str, list[str]] = defaultdict(list)
         for name in names:
-            coded = _CODE_AND_NAME.fullmatch(name)
-            self._alike[_loosely(coded[1] if coded else name)].append(name)
+            self._alike[_loosely(code_of(name))].append(name)
 
     def find(self, name: str) -> str | None:
         coded = _CODE_AND_NAME.fullmatch(name)

@@ -11,7 +11,6 @@ from shopwolf.adapters.files.routings.rows import Line, read_lines
 from shopwolf.adapters.files.routings.stages import flow_order, infer_stages, place_in_shop
 from shopwolf.adapters.files.routings.steps import StepReader, TableStep
 from shopwolf.adapters.files.tables.source import Source
-from shopwolf.adapters.files.tables.table import listed
 
 
 class Routings(NamedTuple):
@@ -63,8 +62,14 @@ def read_routings(
     }
     table.finish()
     reader.tell()
-    if unused := table.unused([column.position for column in routing.machines]):
-        table.warn(f"columns that are not used: {listed(map(repr, unused.values()))}")
+    spellings: dict[str, str] = {}
+    for product in products:
+        if (first := spellings.setdefault(product.casefold(), product)) != product:
+            table.warn(f"{first!r} and {product!r} are read as two products")
+    if {"time", "labor"} <= routing.durations.keys():
+        time, labor = (table.header.cell(table.columns[field]) for field in ("time", "labor"))
+        table.warn(f"{labor!r} is used only where {time!r} is 0 or empty")
+    table.name_unused()
     return Routings(stages, products)
 
 

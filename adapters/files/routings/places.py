@@ -10,6 +10,7 @@ from shopwolf.config.values import nearest
 Stages = Mapping[str, Sequence[str]]
 
 _LIST = re.compile(r"\s*[,;|\n]\s*|\s+(?:/|or|oder)\s+")
+_BRACKETED = re.compile(r"[\[{]([^\[\]{}]+)[\]}]")
 _NUMBERING = re.compile(r"[\s_.#/-]*(\d+[A-Za-z]?|(?<=[\s_.-])[A-Za-z])$")
 
 
@@ -37,7 +38,7 @@ class Places:
         if self.has(str(cell)):
             return [self._machine(str(cell))]
         names = split_list(cell)
-        if len(names) == 1 and all(parts := [part.strip() for part in names[0].split("/")]):
+        if len(names) == 1 and all(parts := re.split("/" if "/" in names[0] else " ", names[0])):
             are_numbered = all(stem(part) != part for part in parts)
             alike = are_numbered and len({*map(stem, parts)}) == 1 and stem(parts[0])
             names = parts if (all(map(self.has, parts)) if self.are_known else alike) else names
@@ -58,6 +59,8 @@ class Places:
 
 
 def split_list(cell: Cell) -> list[str]:
+    if isinstance(cell, str) and (bracketed := _BRACKETED.fullmatch(cell)):
+        cell = re.sub("['\"]", "", bracketed[1])
     parts = _LIST.split(cell) if isinstance(cell, str) else [cell]
     return [cell_id(part) for part in parts if part != ""]
 

@@ -1,25 +1,29 @@
 """The rows of a routing table, each with its times in seconds."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
-from itertools import pairwise
 from math import prod
 from typing import Any
 
-from shopwolf.adapters.files.routings.columns import RoutingTable, TimeColumn
+from shopwolf.adapters.files.routings.columns import RoutingTable
 from shopwolf.adapters.files.routings.places import Places, split_list
-from shopwolf.adapters.files.routings.units import Measure, read_measure, read_seconds
+from shopwolf.adapters.files.routings.units import (
+    Measure,
+    TimeColumn,
+    is_per_batch,
+    read_measure,
+    read_seconds,
+)
+from shopwolf.adapters.files.routings.versions import keep_current_rows
 from shopwolf.adapters.files.tables.cells import Cell, Row
 from shopwolf.adapters.files.tables.numbers import plain_number
-from shopwolf.adapters.files.tables.table import cell_id, is_empty
+from shopwolf.adapters.files.tables.table import cell_id, code_of, is_empty
+from shopwolf.adapters.files.tables.ticks import is_tick, is_ticked
 from shopwolf.config.values import exact_number, nearest, parse_quantity
 
 _ZERO = Decimal(0)
-_CODE_AND_NAME = re.compile(r"\[(.+?)\] .+")
-_YES, _NO = ("yes", "y", "true", "1", "x", "ja"), ("no", "n", "false", "0", "nein")
 
 
 @dataclass
@@ -43,33 +47,11 @@ class Line:
 
 def read_lines(routing: RoutingTable, places: Places, unit: int) -> list[Line]:
     """Bare numbers count in `unit` seconds, unless the table says otherwise."""
-    _fill_down(routing)
+    keep_current_rows(routing)
     reader = _Reader(routing, places, unit)
     misfits = routing.table.refused
     rows = (row for row in routing.table.rows if row.number not in misfits)
     return [line for row in rows for line in reader.lines(row)]
-
-
-def _fill_down(routing: RoutingTable) -> None:
-    """Some exports name a product on its first row only, and give its components rows too."""
-    table, product = routing.table, routing.table.columns["product"]
-    names = [row.cell(product) for row in table.rows]
-    repeats = any(first != "" and first == second for first, second in pairwise(names))
-    if routing.machines or (repeats and not routing.is_bill_of_materials):
-        return
-    inherited = [product, *([table.columns["per"]] if "per" in table.columns else [])]
-    for above, row in pairwise(table.rows):
-        if row.cell(product) == "":
-            row.cells.extend([""] * (len(table.header.cells) - len(row.cells)))
-            for column in inherited if routing.is_bill_of_materials else [product]:
-                row.cells[column] = row.cell(column) or above.cell(column)
-    of_steps = [table.columns.get(field) for field in ("step", "stage", "operation", "machine")]
-    of_steps += [
-        table.columns.get("work_center"),
-        *(c.position for c in routing.durations.values()),
-    ]
-    kept = [row for row in table.rows if any(row.cell(column) != "" for column in of_steps)]
-    table.rows = kept if routing.is_bill_of_materials or "" in names else table.rows
 
 
 class _Reader:
@@ -87,25 +69,28 @@ class _Reader:
         durations = {
             field: self._seconds(row, column)[0]
             for field, column in routing.durations.items()
-            if field != "time"
+            if field not in ("time", "labor")
         }
         durations["wait"] = durations.get("wait", _ZERO) + durations.pop("move", _ZERO)
         line = Line(
             row, None, product or "", step, operation, stage, machines, _ZERO, durations, {}
         )
         line.details = self._details(row)
-        own = [routing.durations["time"]] if "time" in routing.durations else routing.machines
+        own = self._run(row) or routing.machines
         timed = [self._timed(line, c) for c in own if not is_empty(row.cell(c.position))]
         if len(table.problems) == faults:
             yield from timed or [line]
+
+    def _run(self, row: Row) -> list[TimeColumn]:
+        """Work by hand has only a labour time."""
+        runs = [one for key in ("time", "labor") if (one := self._routing.durations.get(key))]
+        return runs[1:] if runs[1:] and not self._seconds(row, runs[0])[0] else runs[:1]
 
     def _read(self, row: Row, field: str, parse: Any) -> Any:
         return self._table.read(row, self._table.columns.get(field), parse)
 
     def _product(self, cell: Cell) -> str:
-        """Odoo shows a product as "[code] name"."""
-        coded = self._routing.is_bill_of_materials and _CODE_AND_NAME.search(str(cell))
-        return cell_id(coded[1] if coded else cell)
+        return cell_id(code_of(str(cell)) if self._routing.is_bill_of_materials else cell)
 
     def _place(self, row: Row, name: str | None) -> tuple[str | None, list[str]]:
         """A work centre is a machine, or a stage if machines have a column of their own."""
@@ -152,7 +137,7 @@ class _Reader:
         if column.machine:
             line.machines = self._places.machines(column.machine)
             line.stage = (column.stage and self._places.stage(column.stage)) or line.stage
-        if measure.per_batch or read(row, self._routing.is_fixed, _yes):
+        if measure.per_batch or read(row, self._routing.is_fixed, _is_for_a_batch):
             line.durations = line.durations | {"fixed": line.durations.get("fixed", 0) + seconds}
         else:
             bases = [read(row, base, self._base) or 1 for base in self._routing.bases]
@@ -173,7 +158,7 @@ class _Reader:
             "family": self._read(row, "family", cell_id),
             "uses": self._read(row, "uses", split_list),
             "setup_uses": self._read(row, "setup_uses", split_list),
-            "pause": self._read(row, "pause", _yes),
+            "pause": self._read(row, "pause", is_ticked),
         }
         if str(row.cell(self._table.columns.get("pause"))).lower() == "false":  # elsewhere, empty
             details["pause"] = False
@@ -184,7 +169,6 @@ def _one_line(cell: Cell) -> str:
     return cell_id(" ".join(cell.split()) if isinstance(cell, str) else cell)
 
 
-def _yes(cell: Cell) -> bool:
-    if (word := str(cell).lower()) not in _YES + _NO:
-        raise ValueError(f"{cell!r} is neither yes nor no")
-    return word in _YES
+def _is_for_a_batch(cell: Cell) -> bool:
+    """By a tick, or by a word such as "per lot"."""
+    return is_ticked(cell) if is_tick(cell) else is_per_batch(cell)

@@ -28,6 +28,10 @@ def place_in_shop(lines: list[Line], places: Places, table: Table) -> None:
 
 def infer_stages(lines: list[Line], table: Table) -> None:
     """By the table's own names for them, if those put each machine in one stage."""
+    with_machines = {line.stage for line in lines if set(line.machines) - {line.stage}}
+    for line in lines:
+        if line.machines == [line.stage] and line.stage in with_machines:
+            line.machines = []  # a work centre stands for its machines
     homes: defaultdict[str, set[str]] = defaultdict(set)
     for line in lines:
         for machine in line.machines:

@@ -69,10 +69,6 @@ class StepReader:
 
     def _add(self, step: TableStep, line: Line) -> None:
         table = self._table
-        version = table.columns.get("version")
-        if line.step and len({step.first.row.cell(version), line.row.cell(version)} - {""}) > 1:
-            cause = f"row {step.first.row.number} has this step in another version; export only one"
-            table.refuse(line.row, version, cause)
         for place in line.machines or [step.stage]:
             earlier = step.lines.setdefault(place, line)
             if earlier.time != line.time:

@@ -31,6 +31,8 @@ _NOTE = re.compile(
     rf"(in )?(?P<unit>{UNIT}|100/hour)?"
     rf"(( ?/ ?|(^| )(per|pro|je) )(((?P<count>\d+) ?)?({PIECE})|(?P<batch>batch|lot|load)))?"
 )
+_RATE = re.compile(r"(per|pro|/)[ _]?(h|hr|hour|min|minute|std|stunde|shift)$|rate$", re.IGNORECASE)
+_PER_BATCH = re.compile(r"((per|pro|je)[ _])?(batch|lot|load|los)|fixed", re.IGNORECASE)
 
 
 class Measure(NamedTuple):
@@ -39,6 +41,16 @@ class Measure(NamedTuple):
     unit: Decimal | int | None = None
     pieces: int = 1
     per_batch: bool = False
+
+
+class TimeColumn(NamedTuple):
+    """`units` is the column with each row's unit. Only a wide table's columns name a machine."""
+
+    position: int
+    measure: Measure
+    units: int | None = None
+    stage: str | None = None
+    machine: str | None = None
 
 
 def read_measure(text: Cell) -> Measure:
@@ -51,10 +63,21 @@ def read_measure(text: Cell) -> Measure:
 def header_measure(title: Cell) -> Measure:
     """What a header says of its unit, in brackets or at its end."""
     noted, ending = read_measure(header_note(title)), _ENDING.fullmatch(header_key(title))
+    if noted.unit is None:
+        refuse_rate(title)
     own = _measure(ending["unit"] or ending["last"], ending) if ending else Measure()
     return Measure(
         noted.unit or own.unit, max(noted.pieces, own.pieces), noted.per_batch or own.per_batch
     )
+
+
+def refuse_rate(title: Cell) -> None:
+    if _RATE.search(str(title)):
+        raise ValueError("looks like a rate; give a time for a piece, with its unit in brackets")
+
+
+def is_per_batch(cell: Cell) -> bool:
+    return bool(_PER_BATCH.fullmatch(str(cell)))
 
 
 def _measure(unit: str | None, match: re.Match[str]) -> Measure:

@@ -13,6 +13,10 @@ class Row(NamedTuple):
     def cell(self, column: int | None) -> Cell:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
+    def put(self, column: int, cell: Cell) -> None:
+        self.cells.extend([""] * (column + 1 - len(self.cells)))
+        self.cells[column] = cell
+
 
 class Grid(NamedTuple):
     """A sheet, or one way to split a text: its rows that are not empty, up to any `fault`."""

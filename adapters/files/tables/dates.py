@@ -3,6 +3,7 @@ short year. They are put into the forms that events take."""
 
 import re
 from collections.abc import Collection
+from datetime import UTC, datetime, time
 
 from shopwolf.adapters.files.tables.cells import Cell
 from shopwolf.config.dates import DateOrder, infer_order
@@ -29,6 +30,8 @@ _WEEKDAY = re.compile(
 )
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b| (de|of|at|um)(?= )| uhr$")
 _WORD = re.compile(r"[^\W\d]{3,}")
+_MIDNIGHT = re.compile(r"(.+?)[ T](0?0:00:00(\.0+)?|12:00:00 AM)")
+_ODATA_DATE = re.compile(r"/Date\((\d{9,10})000\)/")
 _SHORT_YEAR = re.compile(r"(\d\d?)([./])(\d\d?)\2(\d\d)(?![\d:])")
 
 
@@ -49,6 +52,15 @@ class DateReader:
         if (short := _SHORT_YEAR.match(text)) and (short[2] == "." or self._year_is_last):
             text = f"{text[: short.start(4)]}20{text[short.start(4) :]}"
         return cell if text == cell.lower() else text
+
+
+def day_of_midnight(cell: Cell) -> str | None:
+    """The date alone, if the cell is a local midnight or one of SAP's OData dates."""
+    if odata := _ODATA_DATE.fullmatch(str(cell)):
+        moment = datetime.fromtimestamp(int(odata[1]), UTC)
+        return moment.date().isoformat() if moment.time() == time() else None
+    midnight = _MIDNIGHT.fullmatch(str(cell))
+    return midnight[1] if midnight else None
 
 
 def _plain(text: str) -> str:

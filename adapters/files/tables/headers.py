@@ -20,8 +20,10 @@ PIECE = "pieces?|pcs?|parts?|units?|each|ea|items?|stk|stück|st"
 
 _NOTE = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _PER = re.compile(rf"/\s*(?=({PIECE}|batch|lot|\d+)\b)")
-# Odoo leads to the fields of a bill's operations by a path, and ERPNext names them in brackets.
-OPERATIONS_PART = re.compile(r"^(operations|operation_ids)/|\s*\(operations\)$", re.IGNORECASE)
+# An export with child rows: Odoo leads to their fields by a path, and ERPNext adds brackets.
+_CHILDREN = "operations|operation_ids|bom operation|order lines|order_line|items|sales order item"
+_CHILD = re.compile(rf"^({_CHILDREN})[/.](?=\w)|\s*\(({_CHILDREN})\)$", re.IGNORECASE)
+_NAME_OF_RECORD = re.compile(r"(?<=_id)/name$|^(.+)/(?=\1$)")
 _NUMBER_SUFFIX = re.compile(r"s?nummer$|(id|no|nr|num|number|code)$")
 
 
@@ -29,14 +31,20 @@ _NUMBER_SUFFIX = re.compile(r"s?nummer$|(id|no|nr|num|number|code)$")
 def header_key(cell: Cell) -> str:
     """A header without its case, spacing, punctuation and remarks in brackets."""
     text = normalize("NFKC", str(cell)).casefold()
-    text = "operation" if text == "operation_ids/name" else OPERATIONS_PART.sub("", text)
+    text = "operation" if text == "operation_ids/name" else _CHILD.sub("", text)
+    text = _NAME_OF_RECORD.sub("", text)
     return re.sub(r"[\W_]", "", _PER.sub("per", _NOTE.sub("", text)))
 
 
 def header_note(cell: Cell) -> str:
     """What a header says in brackets, such as its unit."""
-    note = _NOTE.search(OPERATIONS_PART.sub("", str(cell)))
+    note = _NOTE.search(_CHILD.sub("", str(cell)))
     return note[1].strip().casefold() if note else ""
+
+
+def is_of_child(cell: Cell) -> bool:
+    """Whether a header is that of a bill's operations, or of an order's lines."""
+    return bool(_CHILD.search(str(cell)))
 
 
 def candidates(row: Row, names: Names) -> dict[str, dict[int, Rank]]:

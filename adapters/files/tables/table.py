@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import pairwise
 from typing import TypeVar
 
 from shopwolf.adapters.files.tables.cells import Cell, Grid, Row
@@ -18,8 +19,11 @@ Value = TypeVar("Value")
 _STATED: Rank = (False, -1, 0)
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
 _SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+|UNCOMPUTED FORMULA)")
+_NUMBER = re.compile(r"[\d.,]+")
+_CODE_AND_NAME = re.compile(r"\[(.+?)\] .+")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _LISTED = 20
+_WIDEST = 200  # columns
 
 
 class Vocabulary:
@@ -57,6 +61,7 @@ class Table:
         self.above = grid.rows[position - 1] if position else None
         self.problems: list[tuple[int, str]] = []
         self.columns: dict[str, int] = {}
+        self.also_used: set[int] = set()
         self.candidates = vocabulary.candidates(self.header)
         self.ignored = vocabulary.ignored(self.header)
         self.rows = [
@@ -106,6 +111,18 @@ class Table:
             self._check_fit(row, exact)
         self.rows = rows
 
+    def fill_down(self, key: int, columns: Collection[int]) -> dict[int, int]:
+        """A row without a `key` continues the one above it. Gives each row's first row."""
+        first_rows = {row.number: row.number for row in self.rows}
+        for above, row in pairwise(self.rows):
+            if row.cell(key) == "":
+                first_rows[row.number] = first_rows[above.number]
+                for column in columns:
+                    row.put(
+                        column, above.cell(column) if row.cell(column) == "" else row.cell(column)
+                    )
+        return first_rows
+
     def _check_fit(self, row: Row, others_are_exact: bool) -> None:
         """A separator inside a value shifts the cells after it into the wrong columns."""
         named = max(column for column, cell in enumerate(self.header.cells) if cell != "") + 1
@@ -122,6 +139,10 @@ class Table:
         """The cells of these columns that are not empty."""
         cells = (row.cell(column) for column in columns if column is not None for row in self.rows)
         return [cell for cell in cells if not is_empty(cell)]
+
+    def holds_numbers(self, column: int) -> bool:
+        cells = self.values(column)
+        return bool(cells) and all(_NUMBER.fullmatch(str(cell)) for cell in cells)
 
     def decimal_mark(self, columns: Iterable[int | None]) -> DecimalMark | None:
         """The mark that is set, or else the one that these columns prove."""
@@ -154,10 +175,14 @@ class Table:
     def warn(self, text: str) -> None:
         self.source.warn(f"{self.grid.place}: {text}")
 
-    def unused(self, used: Collection[int] = ()) -> Mapping[int, Cell]:
+    def unused(self) -> Mapping[int, Cell]:
         """The titles of the columns that are not read, and that the user has not set aside."""
-        known = {*self.columns.values(), *self.ignored, *used}
+        known = {*self.columns.values(), *self.ignored, *self.also_used}
         return {at: cell for at, cell in enumerate(self.header.cells) if cell and at not in known}
+
+    def name_unused(self) -> None:
+        if unused := self.unused():
+            self.warn(f"columns that are not used: {listed(map(repr, unused.values()), _WIDEST)}")
 
     def finish(self, *, with_rows: bool = True) -> None:
         """Raise all that was refused, in the order of the rows; or only what spoils every row."""
@@ -184,11 +209,17 @@ def cell_id(cell: Cell) -> str:
     return parse_id(str(cell) if isinstance(cell, float) and cell % 1 else cell)
 
 
-def listed(things: Iterable[object]) -> str:
+def code_of(name: str) -> str:
+    """Odoo shows a product as "[code] name"."""
+    coded = _CODE_AND_NAME.search(name)
+    return coded[1] if coded else name
+
+
+def listed(things: Iterable[object], most: int = _LISTED) -> str:
     """For a message: the first few, and how many more."""
     texts = [str(thing) for thing in things]
-    more = f" and {len(texts) - _LISTED} more" if len(texts) > _LISTED else ""
-    return ", ".join(texts[:_LISTED]) + more
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
 
 
 def rows_named(numbers: Collection[int]) -> str:

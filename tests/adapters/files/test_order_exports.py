@@ -20,6 +20,27 @@ EXPORTS = {
     "Odoo": "Reference,Product,Source,Quantity,Deadline\nA,[M001] Gear,S1,80.0,2026-03-04",
     "SAP": "Order;Material Number;Order quantity (GMEIN);Basic finish date\nA;M001;80;04.03.2026",
     "its field names ": "AUFNR;MATNR;GAMNG;GLTRP\nA;M001;80;20260304",
+    "SAP's API": "ManufacturingOrder,Material,TotalQuantity,MfgOrderConfirmedYieldQty,"
+    "MfgOrderPlannedEndDate,OrderIsTechnicallyCompleted\n"
+    "A,M001,100,20,/Date(1772582400000)/,\nB,M001,100,0,,X",
+    "SAP, made and not delivered": "Order;Material;Target qty;Del. qty;Confirmed quantity (GMEIN);"
+    "Basic fin. date;System Status\nA;M001;100;5;20;04.03.2026;REL  PCNF PRC\n"
+    "B;M001;100;0;0;04.03.2026;TECO PRT  PRC BAS*",
+    "sales confirm": "Sales Document,Material,Order Quantity,Confirmed Quantity,Delivery Date\n"
+    "A,M001,80,80,2026-03-04",
+    "Business Central sales": "Document Type,Document No.,No.,Quantity,Outstanding Quantity,"
+    "Shipment Date\nOrder,A,M001,100,80,2026-03-04\nQuote,B,M001,1,1,\nOrder,C,M001,5,0,",
+    "ERPNext's docstatus": "name,docstatus,production_item,qty,expected_delivery_date\n"
+    "A,1,M001,80,2026-03-04\nB,2,M001,80,\nC,0,M001,80,",
+    "Odoo for import": "id,name,product_id,product_qty,date_deadline\n"
+    "__export__.mrp_1,A,[M001] Gear,80,2026-03-04",
+    "Odoo in groups": "Reference,Product,Quantity,Deadline\nMarch (1),,80,\nA,M001,80,2026-03-04",
+    "ticks": "JobNum,PartNum,ProdQty,Completed,ReqDueDate,JobClosed,Cancelled\n"
+    "A,M001,100,20,2026-03-04,False,\nB,M001,1,0,,True,\nC,M001,1,0,,False,x",
+    "a line's status": "Order,Item,Qty,Qty Shipped,Status,Line Status,Due\n"
+    "A,M001,90,10,Open,Open,2026-03-04\nB,M001,90,10,Open,Closed,",
+    "a database's dates": "order_id,item_id,order_qty,due_date\nA,M001,80,2026-03-04 00:00:00.000",
+    "nothing left": "Order,Item,Open Qty,Due\nA,M001,80,2026-03-04\nB,M001,0,",
     "raw material": "Job,Part No,Material,Qty,Due\nA,M001,16MnCr5,80,2026-03-04",
     "what is left": "Job,Part,Qty Remaining,Qty Completed,Due\nA,M001,80,20,2026-03-04",
 }
@@ -60,6 +81,11 @@ def test_only_what_is_still_to_be_made_is_planned(tmp_path, caplog):
         ("Sales Order,Line,Item,Qty\nA,10,M001,1\nA,20,M001,1", ["A/10", "A/20"]),
         ("Sales Order,Line,Item,Qty\nA,20,M001,1", ["A/20"]),
         ("Sales Document,Item,Material,Qty\nA,10,M001,1\nA,20,M001,1", ["A/10", "A/20"]),
+        ("Work Order,SO Line,Item,Qty\nA,10,M001,1", ["A"]),
+        (
+            "Order Reference,Order Lines/Product,Order Lines/Quantity\nA,[M001] Gear,1\n,Gehäuse,2",
+            ["A/M001", "A/Gehäuse"],
+        ),
         ("Job,Line,Item,Qty\nA,Hall 2,M001,1", ["A"]),
     ],
 )
@@ -75,6 +101,24 @@ def test_priorities_may_be_words(tmp_path, cells, weights):
     rows = "".join(f"{number},M001,1,{cell}\n" for number, cell in enumerate(cells.split(",")))
     orders = read(tmp_path, f"order,item,qty,priority\n{rows}", "[tables.priorities]\nA = 9")
     assert [order["priority"] for order in orders.values()] == weights
+
+
+def test_a_line_takes_its_own_date_and_its_orders_status(tmp_path):
+    content = (
+        "ID,Status,Delivery Date,Item Code (Items),Quantity (Items),Delivery Date (Items)\n"
+        "A,To Deliver,2026-01-01,M001,80,2026-03-04\nB,Cancelled,,M001,1,\n,,,Gehäuse,1,"
+    )
+    assert read(tmp_path, content) == {"A/M001": {"product": "M001", "quantity": 80, "due": DUE}}
+
+
+@pytest.mark.parametrize("cell", ["00.00.0000", "31.12.9999", "1753-01-01 00:00:00", "1/1/0001"])
+def test_a_placeholder_is_no_due_date(tmp_path, cell):
+    assert "due" not in read(tmp_path, f"order,item,qty,due date\nA,M001,1,{cell}")["A"]
+
+
+def test_a_unit_that_is_no_piece_is_named(tmp_path, caplog):
+    read(tmp_path, "order,item,qty,UoM\nA,M001,1,Units\nB,M001,1,Dozens")
+    assert "quantities in 'Dozens' are taken as they stand" in caplog.text
 
 
 def test_steps_labels_and_customers_are_passed_on(tmp_path):

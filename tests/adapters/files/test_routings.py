@@ -24,6 +24,21 @@ ERPS = {
     "P;0;0020;MILL;Mill;1;PC;0,000;MIN;30,000;S;5;MIN",
     "SAP fields": "MATNR,VORNR,ARBPL,LTXA1,BMSCH,VGW01,VGE01,VGW02,VGE02,VGW03\n"
     "P,0010,SAW,Saw,100,30,MIN,200,MIN,1\nP,0020,MILL,Mill,120,0,MIN,1,H,1",
+    "SAP, by hand": "Material,Operation,Work center,Setup,Machine,Labor\n"
+    "P,0010,SAW,30,2,7\nP,0020,MILL,0,0,0.5",
+    "SAP in German": "Material;Vorgang;Arbeitsplatz;Basismenge;ME;Rüstzeit;Eh.;Maschinenzeit;Eh.\n"
+    "P;0010;SAW;1.200;ST;0,5;STD;40;STD\nP;0020;MILL;1;ST;0;MIN;30;S",
+    "SAP's API": "Product,Operation,WorkCenter,OperationReferenceQuantity,StandardWorkQuantity1,"
+    "StandardWorkQuantityUnit1,StandardWorkQuantity2,StandardWorkQuantityUnit2\n"
+    "P,0010,SAW,30,30,MIN,1,H\nP,0020,MILL,2,0,H,1,MIN",
+    "a deleted step": "MATNR,VORNR,ARBPL,LOEKZ,VGW01,VGW02\n"
+    "P,10,SAW,,30,2\nP,15,OLD,X,1,1\nP,20,MILL,,0,0.5",
+    "a rate that is a time": "Item,Operation Sequence,Manufacturing Work Center,Setup Time (Min),"
+    "Run Rate (Min/Unit)\nP,10,SAW,30,2\nP,20,MILL,0,0.5",
+    "names beside numbers": "routing_id,product_id,step,step_no,machine_id,changeover_time_min,"
+    "proc_time_sec\nR1,P,Milling,2,MILL,0,30\nR2,P,Sawing,1,SAW,30,120",
+    "a basis": "Part,Op,Machine,Setup (min),Run Time,Time Code,Time Basis\n"
+    "P,10,SAW,30,120,SEC,per piece\nP,20,MILL,,5,MIN,per batch",
     "German": "Artikel;Vorgang;Arbeitsplatz;Rüstzeit (Min.);Stückzeit (Sek.)\n"
     "P;10;SAW;30;120\nP;20;MILL;0;30",
     "Business Central": "Routing No.,Operation No.,Type,No.,Description,Setup Time,"
@@ -35,6 +50,14 @@ BILLS = {
     "ERPNext": "ID,Item,Quantity,Item Code (Items),Operation (Operations),Workstation (Operations),"
     "Operation Time (Operations),Fixed Time (Operations),Batch Size (Operations)\n"
     "BOM-1,P,10,steel,Sawing,SAW,40,0,2\n,,,oil,Milling,MILL,15,1,1\n,,,box,,,,,",
+    "ERPNext, two bills": "ID,Item,Is Active,Is Default,Quantity,Operation (BOM Operation),"
+    "Workstation (BOM Operation),Operation Time (BOM Operation)\nB1,P,1,0,1,Laser,CUT,5\n"
+    ",,,,,Drill,D1,3\nB2,P,1,1,10,Sawing,SAW,20\n,,,,,Milling,MILL,15\nB3,Q,0,0,1,Drill,D1,1",
+    "ERPNext fields": "item,quantity,operations.operation,operations.workstation,"
+    "operations.time_in_mins\nP,10,Sawing,SAW,20\n,,Milling,MILL,15",
+    "Odoo variants": "Product,Product Variant,Operations/Operation,"
+    "Operations/Work Center/Work Center,Operations/Duration\n"
+    "Pin,[P] Pin (red),Sawing,SAW,2\n,,Milling,MILL,1.5\n[Q] Bolt,,Sawing,SAW,9",
     "Odoo": "Product,Operations/Operation,Operations/Work Center,Operations/Sequence,"
     "Operations/Manual Duration,Fixed\n[P] Pin,Sawing,SAW,100,2,\n,Milling,MILL,100,,15",
     "Odoo fields": "product_tmpl_id,operation_ids/name,operation_ids/workcenter_id,"
@@ -84,6 +107,7 @@ def test_a_bill_of_materials_gives_its_operations(tmp_path, erp):
         ),
         ("10,Turn,L1\n10,turn,L2\n20,Turn,l1", "10 Turn L1 L2, 20 Turn L1"),
         ('10,Turn,"L1, L2"\n20,Turn,L2/L3', "10 Turn L1 L2, 20 Turn L2 L3"),
+        ("10,Turn,L1 L2\n20,Turn,\"['L2', 'L3']\"", "10 Turn L1 L2, 20 Turn L2 L3"),
         ("OP100,Wash,W1\nOP20,Turn,L1", "OP20 Turn L1, OP100 Wash W1"),
         (
             "10,,SAW-1\n20,,CNC-1\n30,,CNC-2",
@@ -99,6 +123,25 @@ def test_rows_become_steps(tmp_path, rows, steps):
     shop = both_ways(tmp_path, f"Item,Operation No.,Operation Name,Work Center,Run Time\n{body}")
     found = (" ".join([s.name, s.stage.name, *s.piece_times]) for s in shop.routes["P"].steps)
     assert ", ".join(found) == steps
+
+
+def test_a_work_centre_stands_for_its_machine_centres(tmp_path):
+    content = (
+        "Routing No.,Operation No.,Type,No.,Work Center No.,Run Time\nP,10,Work Center,100,100,1\n"
+        "P,20,Machine Center,110,100,1\nP,30,Machine Center,120,100,1"
+    )
+    machines = [list(times) for times, _ in runs(both_ways(tmp_path, content))]
+    assert machines == [["110", "120"], ["110"], ["120"]]
+
+
+def test_a_step_at_another_plant_is_no_other_routing(tmp_path):
+    shop = both_ways(tmp_path, "Item,Plant,Step,Machine,Time\nP,1,10,L1,1\nP,2,20,H1,1")
+    assert list(shop.routes["P"].by_name) == ["10", "20"]
+
+
+def test_products_that_differ_only_in_case_are_named(tmp_path, caplog):
+    both_ways(tmp_path, "Item,Step,Machine,Time\nP,10,L1,1\np,20,H1,1")
+    assert "'P' and 'p' are read as two products" in caplog.text
 
 
 def test_products_may_pass_the_stages_in_different_orders(tmp_path):
@@ -127,9 +170,11 @@ def test_what_is_assumed_or_not_used_is_named(tmp_path, caplog):
 
 
 def test_a_wide_table_has_no_machine_for_remarks_and_set_ups(tmp_path, caplog):
-    content = "Part No,Description,Setup,Weight (kg),Sawing,Drehen (Sek.)\nP,20 mm,45,1.2,2,30"
+    content = (
+        "Part No,Description,Setup,Weight (kg),Qty,Sawing_min,Drehen (Sek.)\nP,20 mm,45,1.2,5,2,30"
+    )
     assert runs(both_ways(tmp_path, content)) == [({"Sawing": 1200}, 0), ({"Drehen": 300}, 0)]
-    assert "not used: 'Description', 'Setup', 'Weight (kg)'" in caplog.text
+    assert "not used: 'Description', 'Setup', 'Weight (kg)', 'Qty'" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -143,6 +188,16 @@ def test_a_wide_table_has_no_machine_for_remarks_and_set_ups(tmp_path, caplog):
         ("Product,Machine,Time,Unit\nP,L1,1,h\nP,H1,1,kg", "row 3, column 'Unit': 'kg' is not"),
         ("Product,Machine,Time,Base Qty\nP,L1,1,few", "'few' is not a number of pieces"),
         ("Item,Version,Step,Machine,Time\nP,A,10,L1,1\nP,B,10,L2,1", "in another version"),
+        ("MATNR,PLNAL,VORNR,ARBPL,VGW02\nP,1,10,L1,1\nP,2,15,H1,1", "'PLNAL': row 2 has 'P' in"),
+        ("Item,Version Code,Step,Machine,Time\nP,,10,L1,1\nP,B,10,L2,1", "in another version"),
+        ("Item,Plant,Step,Machine,Time\nP,1,10,L1,1\nP,2,10,L2,1", "column 'Plant': row 2 has"),
+        (
+            "Product,Operations/Work Center,Operations/Duration\nP,L1,1\n,H1,1\nP,W1,1",
+            "row 4: row 2 has 'P' in another version",
+        ),
+        ("Part,OprSeq,OpCode,EstSetHours,ProdStandard\nP,10,SAW,1,60", "no column for time"),
+        ("Part,Op,Machine,Run Rate\nP,10,L1,60", "looks like a rate"),
+        ("Part,Sawing per hour\nP,60", "looks like a rate"),
         ("Item,Machine,Time\nP,L1,1\nP,H1,1\n,L2,1", "row 4, column 'Item': is empty"),
         ("Item,Machine,Dauer\nP,L1,1", "Name one with --column time=HEADER"),
     ],

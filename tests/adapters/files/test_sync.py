@@ -106,6 +106,33 @@ def test_pieces_that_are_made_are_taken_off_once(plant):
     assert sum(step == "30" for _, step in plant.ahead("B")) == 2
 
 
+def test_pieces_made_before_the_order_was_sent_are_not_added_again(plant):
+    export = f"{HEADER}A,P,60,20,,\n"
+    plant.sync(export)
+    plant.now += 4 * 3600
+    plant.send()
+    assert (1, "30") not in plant.ahead("A")
+    assert plant.sync(export) == {"A": "unchanged"}
+
+
+def test_an_open_quantity_is_what_is_left_beside_the_pieces_made(plant):
+    header = "order,product,open qty\n"
+    plant.sync(f"{header}A,P,40\n")
+    ends = [op["end"] for op in plant.scheduler.plan["operations"] if op["step"] == "30"]
+    plant.now = int(datetime.fromisoformat(min(ends)).timestamp())
+    assert plant.sync(f"{header}A,P,30\n") == {"A": "unchanged"}
+    assert plant.sync(f"{header}A,P,0\n") == {"A": "completed"}
+
+
+def test_an_order_that_the_plan_has_finished_is_not_made_twice(plant):
+    export = f"{HEADER}A,Q,10,,,Open\n"
+    plant.sync(export)
+    for day in range(1, 12):
+        plant.now += 86400
+        plant.send({"type": "order.inserted", "order": f"N{day}", "product": "Q", "quantity": 1})
+        assert plant.sync(export)["A"].startswith("unchanged open in the table, but finished")
+
+
 def test_an_order_that_has_hardly_begun_is_cut_to_what_is_left(plant):
     plant.sync(f"{HEADER}A,P,40,,,\n")
     plant.now += 60
