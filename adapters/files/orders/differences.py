@@ -14,7 +14,7 @@ _HOLD_REASON = "held in the order table"
 
 
 class Difference(NamedTuple):
-    """What to tell the reader, and the event's fields apart from `order`."""
+    """What to tell the reader, and the event's fields apart from `order`, if there is one."""
 
     note: str
     event: dict[str, Any]
@@ -110,6 +110,9 @@ class PlannedOrder(NamedTuple):
         by_batch = defaultdict(list)
         for operation in self.operations:
             by_batch[operation["batch"]].append(operation)
+        at_step = [op for op in self.operations if _step(op) == step]
+        if at_step and all(map(self._is_over, at_step)):
+            yield Difference(f"at step {step} in the table, but past it in the plan", {})
         for batch, operations in by_batch.items():
             if any(_step(op) == before and not self._is_over(op) for op in operations):
                 event = {"type": "operation.finished", "batch": batch, "step": before}

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from shopwolf.adapters.files.orders.rows import order_id, pieces_done
 from shopwolf.adapters.files.orders.statuses import StatusReader
 from shopwolf.adapters.files.orders.words import step_position
-from shopwolf.adapters.files.tables.cells import Cell
-from shopwolf.adapters.files.tables.table import Table, cell_id, listed
+from shopwolf.adapters.files.tables.table import Table, listed
 from shopwolf.config.routes import Route
 
 
@@ -24,7 +23,8 @@ class Progress(NamedTuple):
 def read_progress(table: Table, routes: Mapping[str, Route]) -> dict[str, Progress]:
     """For the orders whose `routes` are given. An order may have a row for each of its steps."""
     statuses, columns = StatusReader(table), table.columns
-    ahead, passed, faults = defaultdict(list), defaultdict(list), defaultdict(list)
+    ahead, passed = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
+    faults = defaultdict[str, list[str]](list)
     done: dict[str, int | None] = {}
     unknown: dict[str | None, None] = {}
     misfits = dict(table.problems)
@@ -33,7 +33,8 @@ def read_progress(table: Table, routes: Mapping[str, Route]) -> dict[str, Progre
         if (order := order_id(table, row)) is None or order not in routes:
             unknown[order or f"that of row {row.number}"] = None
             continue
-        position = table.read(row, columns["at_step"], partial(_position, route=routes[order]))
+        parse = partial(step_position, route=routes[order])
+        position = table.read(row, columns["at_step"], parse)
         if position is not None:
             (passed if statuses.read(row) == "done" else ahead)[order].append(position)
         count = table.read(row, columns.get("done"), partial(pieces_done, mark=None))
@@ -47,10 +48,6 @@ def read_progress(table: Table, routes: Mapping[str, Route]) -> dict[str, Progre
         order: Progress(_reached(ahead[order], passed[order]), count, faults[order])
         for order, count in done.items()
     }
-
-
-def _position(cell: Cell, route: Route) -> int:
-    return step_position(cell_id(cell), route)
 
 
 def _reached(ahead: list[int], passed: list[int]) -> int:

@@ -112,9 +112,7 @@ def _fill(
     if rest and order.fields["quantity"]:
         order.done = max(0, order.fields["quantity"] - rest)
     if route := shop.routes.get(order.fields["product"]):
-        at = table.read(
-            row, columns.get("at_step"), lambda c: words.step_position(cell_id(c), route)
-        )
+        at = table.read(row, columns.get("at_step"), partial(words.step_position, route=route))
         order.fields |= {"at_step": route.steps[at].name} if at else {}
     if len(table.problems) > faults or order.order is None:
         return

@@ -62,10 +62,10 @@ class StatusReader:
         found.append(_DOCSTATUS.get(str(row.cell(column("docstatus")))))
         return next((status for status in _STATUSES if status in found), "open")
 
-    def _status(self, cell: Cell) -> Status | None:
+    def _status(self, cell: Cell) -> Status:
         status = _status_of(cell, self._table.source.settings.statuses)
         self._unknown[cell] += status is None
-        return status
+        return status or "open"
 
     def tell(self) -> None:
         if unknown := +self._unknown:

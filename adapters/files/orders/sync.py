@@ -1,6 +1,7 @@
 """From the order book as a table to the events that bring the daemon into line with it."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,8 @@ Outcome = Literal[
     "new", "changed", "completed", "cancelled", "absent", "refused", "skipped", "unchanged"
 ]
 _OVER = ("finished", "cancelled")
+_ENDED = re.compile(" is (finished|completed);")
+_STILL_OPEN = "open in the table, but finished in the plan"
 
 
 class OrderOutcome(TypedDict):
@@ -46,6 +49,9 @@ class Sync:
 
 
 def _answered(entry: OrderOutcome, receipts: list[Mapping[str, Any]]) -> OrderOutcome:
+    # A finished order leaves the plan in time, and is then known only by this answer.
+    if any(one["reason"] == "order_exists" and _ENDED.search(one["message"]) for one in receipts):
+        return entry | {"outcome": "unchanged", "note": _STILL_OPEN}
     if refusals := [one["message"] for one in receipts if one["status"] == "rejected"]:
         return entry | {"outcome": "refused", "note": "; ".join(dict.fromkeys(refusals))}
     if receipts and all(one["status"] == "duplicate" for one in receipts):
@@ -120,7 +126,7 @@ def _compared(
     if row.faults:
         return "refused", "; ".join(row.faults), []
     if known and known["state"] == "finished":
-        return "unchanged", "open in the table, but finished in the plan" * row.is_live, []
+        return "unchanged", _STILL_OPEN * row.is_live, []
     if planned is None and not row.is_live:
         return ("unchanged", "", []) if known else ("skipped", row.status, [])
     if planned is None:
@@ -137,7 +143,8 @@ def _compared(
         return "refused", note, []
     found = list(planned.differences(row))
     note = ", ".join(dict.fromkeys(difference.note for difference in found))
-    return "changed" if found else "unchanged", note, [one.event for one in found]
+    events = [one.event for one in found if one.event]
+    return "changed" if events else "unchanged", note, events
 
 
 def _add_absent(sync: Sync, book: Book, known: Mapping[str, OrderDocument], cancel: bool) -> None:

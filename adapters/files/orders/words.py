@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from shopwolf.adapters.files.tables.cells import Cell
 from shopwolf.adapters.files.tables.headers import PIECE
 from shopwolf.adapters.files.tables.numbers import plain_number
-from shopwolf.adapters.files.tables.table import cell_id, code_of
+from shopwolf.adapters.files.tables.table import cell_id, code_of, step_name
 from shopwolf.config import limits
 from shopwolf.config.routes import Route
 from shopwolf.config.tables import DecimalMark
@@ -94,14 +94,15 @@ def _loosely(name: str) -> str:
     return name.lstrip("0") if name.isdecimal() else name.casefold()
 
 
-def step_position(name: str, route: Route) -> int:
+def step_position(cell: Cell, route: Route) -> int:
     """Where in a route a step, a stage or a machine is.
 
     A number that the route lacks, such as that of an outside step, stands for the next one.
     """
-    steps, wanted = route.steps, _loosely(name)
+    steps, name = route.steps, step_name(cell)
+    wanted = _loosely(name)
     for found in (
-        [at for at, step in enumerate(steps) if step.name == name],
+        [at for at, step in enumerate(steps) if step.name == str(cell)],
         [at for at, step in enumerate(steps) if _loosely(step.name) == wanted],
         [at for at, step in enumerate(steps) if _loosely(step.stage.name) == wanted],
         [at for at, step in enumerate(steps) if wanted in map(_loosely, step.piece_times)],

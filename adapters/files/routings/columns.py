@@ -46,6 +46,7 @@ def open_table(source: Source, places: Places, products: Collection[str]) -> Rou
     table = Table(source, *find_header(source, grids, rate), vocabulary)
     table.claim("product")
     table.require("product")
+    _join_row_of_units(table)
     table.keep_data("product")
     _claim_names(table, places)
     is_long = bool(table.columns.keys() & {*_RUNS, "machine", "work_center"})
@@ -76,6 +77,20 @@ def _rate(row: Row, vocabulary: Vocabulary, places: Collection[str]) -> Rating:
     wide = named > 0 if places else not orders and sum(cell != "" for cell in row.cells) > 1
     long = "time" in fields or {"machine", "work_center"} <= fields.keys()
     return "product" in fields and (long or wide), len(fields) + named
+
+
+def _join_row_of_units(table: Table) -> None:
+    """A second line of the header may give the units."""
+    cells = table.rows[0].cells if table.rows else []
+    units = {
+        at: unit for at, cell in enumerate(cells) if is_measure(unit := str(cell).strip("()[]"))
+    }
+    has_figures = any(re.fullmatch(r"[\d.,]+", str(cell)) for cell in cells)
+    if units and table.rows[0].cell(table.columns["product"]) == "" and not has_figures:
+        del table.rows[0]
+        for at, unit in units.items():
+            if not header_note(title := table.header.cell(at)):
+                table.header.put(at, f"{title} ({unit})")
 
 
 def _claim_names(table: Table, places: Places) -> None:

@@ -59,7 +59,7 @@ def _route_step(
     details = {key: value for key, value in step.details.items() if key != "batch_size"}
     if details.get("family") == family:
         details.pop("family", None)
-    keys |= usual | step.durations | details
+    keys |= {**usual, **step.durations, **details}
     return {key: value for key, value in keys.items() if (key, value) != ("pause", True)}
 
 

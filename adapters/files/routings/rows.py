@@ -19,7 +19,7 @@ from shopwolf.adapters.files.routings.units import (
 from shopwolf.adapters.files.routings.versions import keep_current_rows
 from shopwolf.adapters.files.tables.cells import Cell, Row
 from shopwolf.adapters.files.tables.numbers import plain_number
-from shopwolf.adapters.files.tables.table import cell_id, code_of, is_empty
+from shopwolf.adapters.files.tables.table import cell_id, code_of, is_empty, step_name
 from shopwolf.adapters.files.tables.ticks import is_tick, is_ticked
 from shopwolf.config.values import exact_number, nearest, parse_quantity
 
@@ -64,7 +64,10 @@ class _Reader:
     def lines(self, row: Row) -> Iterator[Line]:
         table, routing, faults = self._table, self._routing, len(self._table.problems)
         product = table.read(row, table.columns["product"], self._product, required=True)
-        step, operation = (self._read(row, field, _one_line) for field in ("step", "operation"))
+        step, operation = (
+            self._read(row, "step", step_name),
+            self._read(row, "operation", _one_line),
+        )
         stage, machines = self._place(row, operation or step)
         durations = {
             field: self._seconds(row, column)[0]

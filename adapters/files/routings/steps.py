@@ -101,6 +101,7 @@ class StepReader:
             durations = step.durations
             if not (any(step.times.values()) or "fixed" in durations) and "setup" in durations:
                 durations["fixed"] = durations.pop("setup")
+                self.assume(step.first, "a step without a run time takes only its set-up")
             if any(step.times.values()) or "fixed" in durations:
                 kept.append(step)
             elif "wait" in durations and kept:

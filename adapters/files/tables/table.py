@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import pairwise
 from typing import TypeVar
+from unicodedata import normalize
 
 from shopwolf.adapters.files.tables.cells import Cell, Grid, Row
 from shopwolf.adapters.files.tables.decoration import is_decoration, is_remark, is_total
@@ -207,6 +208,12 @@ def cell_id(cell: Cell) -> str:
     if _ROUNDED_ID.fullmatch(str(cell)):
         raise ValueError(f"a spreadsheet has rounded this id to {cell}; format the column as text")
     return parse_id(str(cell) if isinstance(cell, float) and cell % 1 else cell)
+
+
+def step_name(cell: Cell) -> str:
+    """On one line. Step 20.0 is step 20, as a column with gaps is often written."""
+    text = " ".join(normalize("NFKC", cell).split()) if isinstance(cell, str) else cell
+    return re.sub(r"^(\d+)[.,]0$", r"\1", cell_id(text))
 
 
 def code_of(name: str) -> str:

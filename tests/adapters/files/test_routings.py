@@ -39,6 +39,7 @@ ERPS = {
     "proc_time_sec\nR1,P,Milling,2,MILL,0,30\nR2,P,Sawing,1,SAW,30,120",
     "a basis": "Part,Op,Machine,Setup (min),Run Time,Time Code,Time Basis\n"
     "P,10,SAW,30,120,SEC,per piece\nP,20,MILL,,5,MIN,per batch",
+    "a row of units": "Item,Step,Machine,Setup,Time\n,,,h,[s]\nP,10.0,SAW,0.5,120\nP,20.0,MILL,,30",
     "German": "Artikel;Vorgang;Arbeitsplatz;Rüstzeit (Min.);Stückzeit (Sek.)\n"
     "P;10;SAW;30;120\nP;20;MILL;0;30",
     "Business Central": "Routing No.,Operation No.,Type,No.,Description,Setup Time,"
@@ -157,6 +158,7 @@ def test_steps_without_a_run_keep_their_time(tmp_path, caplog):
     )
     first, last = parse_shop(shop_from_table(saved(tmp_path, content), "minutes")).routes["P"].steps
     assert (first.wait, last.name, last.fixed) == (15 * 60 + 2 * 86400, "30", 20 * 60)
+    assert "row 4: a step without a run time takes only its set-up" in caplog.text
     assert "row 5: a step without any time is left out" in caplog.text
 
 

@@ -42,6 +42,10 @@ class Plant:
     def order(self, name):
         return next(one for one in self.scheduler.plan["orders"] if one["order"] == name)
 
+    def pass_first_end(self, step):
+        ends = [op["end"] for op in self.scheduler.plan["operations"] if op["step"] == step]
+        self.now = int(datetime.fromisoformat(min(ends)).timestamp())
+
     def ahead(self, name):
         """The batches and steps that have yet to end."""
         operations = (op for op in self.scheduler.plan["operations"] if op["order"] == name)
@@ -96,8 +100,7 @@ def test_an_empty_export_cancels_nothing(plant):
 
 def test_pieces_that_are_made_are_taken_off_once(plant):
     plant.sync(f"{HEADER}A,Q,10,,,\nB,P,40,,,\n")
-    ends = [op["end"] for op in plant.scheduler.plan["operations"] if op["step"] == "30"]
-    plant.now = int(datetime.fromisoformat(min(ends)).timestamp())
+    plant.pass_first_end("30")
     assert plant.sync(f"{HEADER}B,P,40,0,,\n")["B"] == "unchanged"
     assert plant.sync(f"{HEADER}B,P,40,10,,\n")["B"] == "unchanged"
     assert plant.sync(f"{HEADER}B,P,40,15,,\n")["B"] == "changed 15 done"
@@ -109,17 +112,14 @@ def test_pieces_that_are_made_are_taken_off_once(plant):
 def test_pieces_made_before_the_order_was_sent_are_not_added_again(plant):
     export = f"{HEADER}A,P,60,20,,\n"
     plant.sync(export)
-    plant.now += 4 * 3600
-    plant.send()
-    assert (1, "30") not in plant.ahead("A")
+    plant.pass_first_end("30")
     assert plant.sync(export) == {"A": "unchanged"}
 
 
 def test_an_open_quantity_is_what_is_left_beside_the_pieces_made(plant):
     header = "order,product,open qty\n"
     plant.sync(f"{header}A,P,40\n")
-    ends = [op["end"] for op in plant.scheduler.plan["operations"] if op["step"] == "30"]
-    plant.now = int(datetime.fromisoformat(min(ends)).timestamp())
+    plant.pass_first_end("30")
     assert plant.sync(f"{header}A,P,30\n") == {"A": "unchanged"}
     assert plant.sync(f"{header}A,P,0\n") == {"A": "completed"}
 
@@ -127,10 +127,18 @@ def test_an_open_quantity_is_what_is_left_beside_the_pieces_made(plant):
 def test_an_order_that_the_plan_has_finished_is_not_made_twice(plant):
     export = f"{HEADER}A,Q,10,,,Open\n"
     plant.sync(export)
-    for day in range(1, 12):
+    for day in range(3):
         plant.now += 86400
         plant.send({"type": "order.inserted", "order": f"N{day}", "product": "Q", "quantity": 1})
         assert plant.sync(export)["A"].startswith("unchanged open in the table, but finished")
+    assert "A" not in [order["order"] for order in plant.scheduler.plan["orders"]]
+
+
+def test_a_table_that_is_behind_the_plan_is_pointed_out(plant):
+    plant.sync(f"{HEADER}A,P,10,,,\n")
+    plant.pass_first_end("20")
+    outcome = "unchanged at step 20 in the table, but past it in the plan"
+    assert plant.sync("Order,Operation\nA,20.0\n") == {"A": outcome}
 
 
 def test_an_order_that_has_hardly_begun_is_cut_to_what_is_left(plant):
