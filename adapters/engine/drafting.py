@@ -105,7 +105,7 @@ class Drafting:
             return quote
         for name, step in steps.items():
             draft = self._store.add("quote", step, state.revision, _accepted(answers), [receipt])
-            quote[name]["draft"] = draft.summary["id"]  # type: ignore[literal-required]
+            quote[name]["draft"] = draft.summary["id"]
         return quote
 
     def commit(self, draft_id: str) -> Committed | None:

@@ -78,8 +78,7 @@ def to_join(connection: sqlite3.Connection) -> Span | None:
     (start,) = connection.execute(
         "SELECT revision FROM changes WHERE revision > since + 1 ORDER BY id DESC LIMIT 1"
     ).fetchone() or (oldest(connection),)
-    spans = [] if start is None else list(_chain(connection, start))
-    if len(spans) < JOINED_ROWS:
+    if start is None or len(spans := list(_chain(connection, start))) < JOINED_ROWS:
         return None
     return Span(start, spans[-1].revision, spans[-1].time, pack(encode(_joined(spans))))
 

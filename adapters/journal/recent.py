@@ -54,11 +54,17 @@ def events(connection: sqlite3.Connection, shop: Shop, since: int) -> Iterator[R
         )
 
 
-def _unrecorded_receipt(event: dict[str, Any]) -> dict[str, Any]:
+def _unrecorded_receipt(event: dict[str, Any]) -> Receipt:
     """Format 1 kept no receipt of an accepted event."""
-    known = {name: event.get(name) for name in ("id", "source", "order")}
-    message = f"{event['type']} accepted"
-    return known | {"status": "accepted", "reason": None, "message": message, "warnings": []}
+    return Receipt(
+        id=event.get("id"),
+        status="accepted",
+        reason=None,
+        message=f"{event['type']} accepted",
+        order=event.get("order"),
+        source=event.get("source"),
+        warnings=[],
+    )
 
 
 def troubles(connection: sqlite3.Connection, shop: Shop) -> list[Trouble]:

@@ -1,5 +1,5 @@
 # One line, "gears". For another: sed s/gears/shafts/g line.yaml | kubectl apply -f -
-# It needs a ConfigMap and a Secret named shopwolf-gears; see docs/operating.md.
+# It needs a ConfigMap and a Secret named shopwolf-gears; see docs/deploying.md.
 apiVersion: v1
 kind: Service
 metadata:

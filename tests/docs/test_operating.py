@@ -7,5 +7,6 @@ from tests.deploy.files import ROOT
 def test_every_limit_is_stated_with_its_value():
     page = (ROOT / "docs/operating.md").read_text(encoding="utf-8")
     section = page.partition("## Limits")[2].partition("\n## ")[0]
-    stated = [int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", section)]
+    rows = "".join(line for line in section.splitlines() if line.startswith("|"))
+    stated = [int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", rows)]
     assert sorted(stated) == sorted(value for name, value in vars(limits).items() if name.isupper())
