@@ -57,8 +57,8 @@ def by_effort(problem: Problem, seed: int, times: float = 1) -> Solution:
 def at_leisure(problem: Problem, seed: int) -> Solution:
     """The quiet search by effort. A simulation has no idle seconds to spend, so it is capped."""
     shop = problem.shop
-    times = min(shop.policy.quiet_search / shop.solver.time_limit, _MOST_QUIET_EFFORT)
-    return by_effort(problem, seed, times)
+    most = min(_MOST_QUIET_EFFORT, max(1, DEFAULT_EFFORT / (shop.solver.effort or DEFAULT_EFFORT)))
+    return by_effort(problem, seed, min(shop.policy.quiet_search / shop.solver.time_limit, most))
 
 
 class Loop:
