@@ -54,7 +54,7 @@ def by_effort(problem: Problem, seed: int, times: float = 1) -> Solution:
     return modes.complete(problem, Budget(effort=max(1, round(times * effort))), seed)
 
 
-def at_leisure(problem: Problem, seed: int) -> Solution:
+def quiet_by_effort(problem: Problem, seed: int) -> Solution:
     """The quiet search by effort. A simulation has no idle seconds to spend, so it is capped."""
     shop = problem.shop
     most = min(_MOST_QUIET_EFFORT, max(1, DEFAULT_EFFORT / (shop.solver.effort or DEFAULT_EFFORT)))
@@ -70,7 +70,7 @@ class Loop:
         *,
         ledger: Ledger | None = None,
         search: Search = by_effort,
-        quiet_search: Search | None = at_leisure,
+        quiet_search: Search | None = quiet_by_effort,
     ) -> None:
         self.state = state
         self._ledger = MemoryLedger() if ledger is None else ledger

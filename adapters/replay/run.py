@@ -21,7 +21,7 @@ from shopwolf.daemon.decide import Decided, Revision, change_shop, decide, impro
 from shopwolf.daemon.drafts import StaleDraftError, commit
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
 from shopwolf.daemon.messages.events import Event, Rejection
-from shopwolf.daemon.scheduler import Arrival, Loop, Turn, at_leisure
+from shopwolf.daemon.scheduler import Arrival, Loop, Turn, quiet_by_effort
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
 from shopwolf.solver.model import Budget, Problem, Solution
@@ -79,7 +79,7 @@ class Replay:
             initial(self._shop),
             ledger=self._ledger,
             search=self._search,
-            quiet_search=None if self.repeats else at_leisure,
+            quiet_search=None if self.repeats else quiet_by_effort,
         )
         self._tally = Tally()
         self._taken = 0

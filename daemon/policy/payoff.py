@@ -72,7 +72,7 @@ def _price(rival: State, calm: State) -> float:
     """Another machine or another turn upsets the floor far more than another time does."""
     old = calm.plan.by_key
     shared = [op for op in rival.planned if op.key in old]
-    was_behind, is_behind = _forerunners(calm.planned), _forerunners(shared)
+    was_behind, is_behind = _predecessors(calm.planned), _predecessors(shared)
     price = 0.0
     for op in shared:
         was = old[key := op.key]
@@ -88,7 +88,7 @@ def _price(rival: State, calm: State) -> float:
     return price
 
 
-def _forerunners(operations: Sequence[Operation]) -> dict[Key, Key | None]:
+def _predecessors(operations: Sequence[Operation]) -> dict[Key, Key | None]:
     last: dict[str, Key] = {}
     found = {}
     for op in operations:

@@ -117,11 +117,11 @@ def _is_contained(before: State, state: State, outside: Sequence[Operation]) -> 
     return (
         all(op.start < horizon for op in old)
         and all(op.end + state.step(op).wait <= horizon for op in new)
-        and all(_forerunner(before, op) == _forerunner(state, op) for op in outside)
+        and all(_predecessor(before, op) == _predecessor(state, op) for op in outside)
     )
 
 
-def _forerunner(state: State, op: Operation) -> object:
+def _predecessor(state: State, op: Operation) -> object:
     queue = state.plan.by_machine.get(op.machine, [])
     place = bisect_left(queue, op.start, key=_START)
     return place and queue[place - 1].key

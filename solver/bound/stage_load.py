@@ -7,8 +7,6 @@ from heapq import nsmallest
 from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-
 from shopwolf.solver.availability import WorkingTime
 
 _MACHINE_GROUPS = 6
@@ -93,6 +91,8 @@ def _prices(jobs: Sequence[Job], machines: list[str]) -> tuple[dict[str, int], i
     if all(len(set(job.times.values())) == 1 for job in jobs):
         cost = sum([next(iter(job.times.values())) * job.copies for job in jobs])
         return dict.fromkeys(machines, 1), cost
+    import numpy as np  # Here, so that importing the daemon stays quick.
+
     work = np.array([[job.times.get(m, np.inf) * job.copies for m in machines] for job in jobs])
     least, rows = work.min(axis=1, keepdims=True), np.arange(len(jobs))
     speed = (least * least / work).sum(axis=0) / (least * np.isfinite(work)).sum(axis=0)

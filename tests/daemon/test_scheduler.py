@@ -69,6 +69,6 @@ def test_an_event_that_makes_the_core_raise_is_set_aside(monkeypatch):
     assert [order["order"] for order in outcome.plan["orders"]] == ["a"]
 
 
-def test_importing_it_loads_no_compiler():
-    code = "from shopwolf.daemon import Scheduler; import sys; sys.exit('numba' in sys.modules)"
+def test_importing_it_loads_neither_numpy_nor_the_compiler():
+    code = "from shopwolf.daemon import Scheduler; import sys; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
