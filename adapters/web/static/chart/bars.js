@@ -7,6 +7,7 @@ const FADED = 0.22;
 const PAST = 0.5;
 export const DETAILED = 5; // pixels; a narrower bar is a plain rectangle, which keeps thousands smooth
 const MARKED = 16; // on narrower bars a corner mark would be noise
+const MANY_MOVED = 100;
 const AIR = [14, 7, 0]; // spare pixels that each label wants, from the longest to the shortest
 
 const labelsOf = new WeakMap();
@@ -93,7 +94,7 @@ function paintChangeovers(scene, bars) {
 }
 
 /** Shapes that say late, new, moved and pinned without the help of colour. */
-function paintMarks({ pen, theme }, bars) {
+function paintMarks({ pen, theme, model, showMoves }, bars) {
   pen.strokeStyle = theme.ink;
   pen.lineWidth = 1.25;
   pen.fillStyle = theme.bad;
@@ -108,7 +109,9 @@ function paintMarks({ pen, theme }, bars) {
     }
   }
   pen.fillStyle = theme["bar-ink"];
-  for (const { op, pieces, strength } of bars) {
+  // Where most of a large plan has moved, a mark on every bar would say nothing.
+  const marked = showMoves || model.moved.length <= Math.max(MANY_MOVED, model.operations.length / 2);
+  for (const { op, pieces, strength } of marked ? bars : []) {
     const { x, y, width } = widest(pieces);
     if (!op.was || width < MARKED) continue;
     pen.globalAlpha = 0.8 * strength;

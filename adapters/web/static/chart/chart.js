@@ -7,7 +7,7 @@ import { PromiseForm } from "../forms/promise.js";
 import { UploadForm } from "../forms/upload.js";
 import { Swatch } from "../parts/figures.js";
 import { html, useLayoutEffect, useMemo, useRef, useState } from "../parts/html.js";
-import { LATENESS, colourMode } from "../plan/colours.js";
+import { LATENESS, NAMED_FAMILIES, colourMode } from "../plan/colours.js";
 import { outageAt } from "../plan/lanes.js";
 import { openOrders } from "../plan/progress.js";
 import { Gantt } from "./gantt.js";
@@ -15,7 +15,6 @@ import { mountKeyboard } from "./keyboard.js";
 import { mountPointer } from "./pointer.js";
 import { standstills } from "./viewport.js";
 
-const NAMED_FAMILIES = 12;
 const MARKS = {
   closed: "Closed", overtime: "Overtime", changeover: "Set-up", breakdown: "Down", due: "Due",
   late: "Past due", moved: "Moved", added: "New", pinned: "Pinned",

@@ -4,6 +4,7 @@ import { HOUR, count, dated, dayStart, deadline, duration, instant, moment, shar
 import { canWrite } from "../core/store.js";
 import { html, useRead } from "../parts/html.js";
 import { readChanges } from "../plan/changes.js";
+import { SAFE_CHANCE } from "../plan/model.js";
 
 const HEADINGS = { without_moving: "With nothing moved", on_time: "To meet the wanted date", earliest: "At the earliest" };
 
@@ -53,7 +54,9 @@ function Answer({ name, answer, due, changed, busy, onBook, onLook }) {
   const { finish, late_hours: late, makes_late: victims, added_late_hours: added, on_time_chance: chance } = answer;
   if (!finish) return html`<div class="answer"><h3>${HEADINGS[name]}</h3><strong>No machine can take it</strong></div>`;
   const line = (bad, text) => html`<p class=${bad ? "bad" : "good"}>${bad ? "▲" : "✓"} ${text}</p>`;
-  const sure = chance > 0 && chance < 1 ? `, ${share(chance)} sure` : "";
+  const meets = chance !== null && chance < SAFE_CHANCE
+    ? html`<p class="warn">◆ Meets the wanted date, but only ${share(chance)} sure</p>`
+    : line(false, "Meets the wanted date");
   const safe = instant(answer.safe_finish);
   const promised = promisedDay(name, answer, due) ?? dueTime(due);
   const others = changed ? count(readChanges(changed).length, "other order") : "other orders";
@@ -63,7 +66,7 @@ function Answer({ name, answer, due, changed, busy, onBook, onLook }) {
       <strong>${deadline(promised)}</strong>
       <p class="quiet">Planned to finish ${moment(instant(finish))}</p>
       ${safe > instant(finish) && html`<p class="quiet">Safe by ${moment(safe)}</p>`}
-      ${due && line(late > 0, late > 0 ? `${duration(late * HOUR)} after the wanted date` : `Meets the wanted date${sure}`)}
+      ${due && (late > 0 ? line(true, `${duration(late * HOUR)} after the wanted date`) : meets)}
       ${line(victims.length, victims.length ? `Makes ${count(victims.length, "order")} late: ${some(victims)}` : "Makes no other order late")}
       ${added > 0 && line(true, `Adds ${duration(added * HOUR)} of lateness to others`)}
       ${name !== "without_moving" && html`<p class="warn">◆ Replans the shop, which moves the finish of ${others}</p>`}

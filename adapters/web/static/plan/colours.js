@@ -34,13 +34,28 @@ function palette() {
 }
 
 export const orderColours = palette();
-export const familyColours = palette();
+
+const familyPalette = palette();
+const NO_FAMILY = "oklch(0.84 0.03 252)";
+export const NAMED_FAMILIES = 12;
+
+/** A family that is a colour's name, such as a paint, gets a tint of it on which labels can be read. */
+const ownColour = (name) =>
+  /^[a-z]+$/i.test(name) && CSS.supports("color", `oklch(from ${name} l c h)`) && `oklch(from ${name} calc(0.6 + 0.34 * l) min(c, 0.16) h)`;
+
+/** Where there are too many to name, those that steps state are told apart, and mere products are not. */
+export function familyColours(operations) {
+  const among = (some) => [...new Set(some.map(({ family }) => family))].sort();
+  const [all, stated] = [among(operations), among(operations.filter((op) => op.family !== op.order.product))];
+  const colours = familyPalette(all.length > NAMED_FAMILIES && stated.length ? stated : all);
+  return new Map([...colours].map(([name, colour]) => [name, (stated.includes(name) && ownColour(name)) || colour]));
+}
 
 export const colourMode = (model) => board.colourBy ?? (model.orders.size > FEW_ORDERS ? "lateness" : "order");
 
 const MODES = {
   order: (order) => order.colour,
-  family: (order, op = order.operations[0]) => op?.familyColour ?? LATENESS.fine.colour,
+  family: (order, op = order.operations.find(({ familyColour }) => familyColour)) => op?.familyColour ?? NO_FAMILY,
   lateness: (order) => LATENESS[order.late ? "late" : order.atRisk ? "risk" : "fine"].colour,
 };
 

@@ -4,7 +4,7 @@ import { instant, useZone } from "../core/format.js";
 import { familyColours, orderColours } from "./colours.js";
 import { buildLanes, buildResources, closedBands, stintsOf } from "./lanes.js";
 
-const SAFE_CHANCE = 0.9;
+export const SAFE_CHANCE = 0.9;
 
 const stepOf = (op) => op.step || op.stage;
 const keyOf = (op) => JSON.stringify([op.order, op.batch, stepOf(op)]);
@@ -54,7 +54,7 @@ export function buildModel(source) {
       };
     })
     .sort((a, b) => a.start - b.start || a.lane.index - b.lane.index);
-  const families = familyColours([...new Set(operations.map(({ family }) => family))].sort());
+  const families = familyColours(operations);
   for (const op of operations) link(op, families);
   return {
     source,

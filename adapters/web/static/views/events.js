@@ -18,6 +18,8 @@ const remarks = ({ status, message, warnings = [] }) => [
   warnings.map((text) => html`<p class="warn">${plainly(text)}</p>`),
 ];
 
+const FROM = { name: "From", looks: "clipped quiet", cell: ({ receipt }) => html`<span title=${receipt.source}>${receipt.source}</span>` };
+
 const TROUBLE = [
   { name: "When", cell: ({ time }) => moment(instant(time)) },
   {
@@ -28,7 +30,7 @@ const TROUBLE = [
         : html`<span class="badge warn">Warning</span>`,
   },
   { name: "Event", looks: "wraps", cell: ({ type, receipt }) => html`<b>${receipt.order}</b> <small>${kindInWords(type)}</small>` },
-  { name: "From", looks: "wraps quiet", cell: ({ receipt }) => receipt.source },
+  FROM,
   { name: "Cause", looks: "wraps", cell: ({ receipt }) => remarks(receipt) },
 ];
 
@@ -47,7 +49,7 @@ function Undo({ event, receipt, retracted }) {
 const EVENTS = [
   { name: "When", cell: ({ received }) => moment(instant(received)) },
   { name: "Event", looks: "wraps what", cell: ({ event, receipt }) => html`<span>${inWords(event)}</span>${remarks(receipt)}` },
-  { name: "From", looks: "wraps quiet", cell: ({ receipt }) => receipt.source },
+  FROM,
   { name: "Undo", looks: "number", cell: (entry) => html`<${Undo} ...${entry} />` },
 ];
 

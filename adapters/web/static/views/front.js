@@ -33,7 +33,7 @@ function axis(values) {
   const rough = (most - least || 2) / 4;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
-  const first = Math.max(0, Math.ceil(least / step) - 1);
+  const first = Math.ceil(least / step) - (least ? 1 : 0);
   const last = Math.floor(most / step) + 1;
   const name = (tick) => figure(tick, Math.max(0, -Math.floor(Math.log10(step))));
   return {

@@ -42,12 +42,13 @@ export function Load({ model }) {
   const tools = html`<${Switch} label="Period" choices=${{ day: "By day", week: "By week" }} value=${unit} onPick=${setUnit} />`;
   if (!bottleneck) return html`<${Card} id="load" title="Load"><${Nothing}>No work is planned.<//><//>`;
   const row = (total, index) => {
-    const { name, kind, lane, capacity } = total.user;
+    const { name, kind, lane, members } = total.user;
+    const narrow = bottleneck.user.members.includes(members[0]);
     return html`
-      <tr class=${total === bottleneck ? "bottleneck" : ""}>
+      <tr class=${narrow ? "bottleneck" : ""}>
         <th scope="row">
           ${lane ? html`<button class="plain" onClick=${() => selectMachine(name)}>${name}</button>` : html`<b>${name}</b>`}
-          <small>${total === bottleneck ? html`<span class="bad">bottleneck</span>` : kind}${capacity > 1 && ` × ${capacity}`}</small>
+          <small>${kind}${narrow && html`, <span class="bad">bottleneck</span>`}</small>
         </th>
         <${Cell} load=${total} />
         ${periods.map(({ loads }) => html`<${Cell} load=${loads[index]} />`)}

@@ -1,7 +1,7 @@
 // How things stand: orders late and at risk, the bottleneck, and what changed since the last look.
 
 import { HOUR, count, dated, instant, share, soon } from "../core/format.js";
-import { board, now, selectMachine } from "../core/store.js";
+import { board, now } from "../core/store.js";
 import { Meter, OrderLink, Shift, StateBadge, Verdict } from "../parts/figures.js";
 import { html, useMemo, useRead } from "../parts/html.js";
 import { changesBetween, changesUpTo } from "../plan/changes.js";
@@ -58,15 +58,17 @@ function Bottleneck({ model }) {
     ${drifting.length > 0 && html`<a href="#machines">${count(drifting.length, "time")} to correct</a>`}
     <a href="#load">All load</a>`;
   if (!bottleneck) return html`<${Tile} title="Bottleneck" headline="None" note="No work is planned" link=${link} />`;
+  const { name, members } = bottleneck.user;
+  const machines = members.map((member) => member.name).join(", ");
   const note = `${share(bottleneck.share)} busy until ${dated(until)}; set-ups take ${share(bottleneck.setupShare)}`;
   const row = ({ user, share: value, setupShare }) => html`
     <li key=${user.name} class="loaded">
-      ${user.lane ? html`<button class="plain" onClick=${() => selectMachine(user.name)}>${user.name}</button>` : html`<b>${user.name}</b>`}
+      <b title=${user.name}>${user.name}</b>
       <${Meter} value=${value} setup=${setupShare} />
       <span class="number">${share(value)}</span>
     </li>`;
   return html`
-    <${Tile} title="Bottleneck" headline=${bottleneck.user.name} note=${note} link=${link}>
+    <${Tile} title="Bottleneck" headline=${html`${name} ${machines !== name && html`<small>${machines}</small>`}`} note=${note} link=${link}>
       ${busiest.slice(0, LISTED).map(row)}
     <//>`;
 }
@@ -89,7 +91,11 @@ function News({ model }) {
     ${(changes.length > 0 || error) && html`<button class="link" onClick=${markSeen}>Mark as seen</button>`}
     <a href="#dates">All changes</a>`;
   const row = (change) => html`
-    <li key=${change.id}><${OrderLink} id=${change.id} /><span class="fills" /><${Shift} change=${change} /></li>`;
+    <li key=${change.id}>
+      <${OrderLink} id=${change.id} />
+      <span class="quiet fills spare">${model.orders.get(change.id)?.customer}</span>
+      <${Shift} change=${change} />
+    </li>`;
   const last = model.decisions.at(-1);
   return html`
     <${Tile} title=${seen ? "Since you last looked" : "Since the last revision"} link=${link}

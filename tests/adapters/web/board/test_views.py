@@ -72,6 +72,14 @@ def test_load_counts_machines_and_crews_with_set_ups_apart(tmp_path, visit):
         expect(cells.last).to_have_text("25 %10.0 + 1.0 h")
 
 
+def test_machines_that_can_take_each_others_work_are_one_bottleneck(tmp_path, visit):
+    either = PLANT.replace("times = { P1 = 0.25 }", "time = 0.25")
+    with Site(tmp_path, parse_shop(either), standing_clock()) as site:
+        site.play(order("big", "lid", 40))
+        page = visit(site.url)
+        expect(tile(page, "Bottleneck")).to_contain_text("press P1, P246 % busy")
+
+
 def test_changed_dates_are_told_since_the_last_look_and_downloaded(site, visit):
     site.play(order("first", due_in=4))
     page = visit(site.url)
