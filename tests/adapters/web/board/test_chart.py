@@ -147,7 +147,7 @@ def test_dragging_a_bar_pins_it_to_another_machine_and_time(site, page):
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + 3 * hour, y + 200, steps=2)
-    expect(page.locator("#tooltip")).to_contain_text(re.compile("Move first, cut.*C2.*03:00"))
+    expect(page.locator("#tooltip")).to_contain_text(re.compile("Move first, step cut.*C2.*03:00"))
     page.mouse.up()
     commit(page)
     cut = steps(site, "first")[0]

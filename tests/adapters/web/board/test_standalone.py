@@ -27,7 +27,7 @@ def test_one_file_steps_through_the_revisions_offline(site, visit, tmp_path):
     expect(page.locator("circle.chosen")).to_have_count(1)
     expect(page.locator("#new-order")).to_be_hidden()
     page.get_by_role("slider").press("ArrowRight")
-    expect(page.locator("#revision")).to_have_text("Revision 2 · Repair · 1 operation moved")
+    expect(page.locator("#revision")).to_have_text("Revision 2 · 1 operation moved")
     expect(page.locator("#clock")).to_have_text("Mon 2 Mar 2026 01:00")
     expect(page.locator(".decision")).to_have_count(2)
     view(page, "Today")
