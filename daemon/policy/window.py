@@ -44,6 +44,8 @@ def retimed_nearby(before: State, state: State, pull_forward: bool) -> Retimed |
 
     A left shift pulls the first half of the window. The gap behind that takes up later overruns.
     """
+    if state.pushed_pins:  # what pushed one may have gone
+        return None
     size = max(LEAST_OPERATIONS, OPERATIONS_PER_MACHINE * len(state.shop.stage_of))
     first = None
     for _ in range(_TRIES):

@@ -7,7 +7,16 @@ import pytest
 from shopwolf.daemon.policy import repair, window
 from shopwolf.daemon.state.problems import problem_of
 from shopwolf.solver import checker, shift
-from tests.daemon.driver import Driver, by_due_date, finished, hours, insert, started, when
+from tests.daemon.driver import (
+    Driver,
+    by_due_date,
+    finished,
+    hours,
+    insert,
+    on_order,
+    started,
+    when,
+)
 from tests.support.random_shops import random_shop
 from tests.support.shops import make_shop
 
@@ -85,3 +94,14 @@ def test_by_the_clock_a_delay_of_seconds_moves_far_work_once(windows, monkeypatc
     assert shop.send(0.01, started(0, "cut"))["changes"]["operations_moved"] > 38
     assert shop.span("39", "cut")[0] == pytest.approx(39 + 5 / 60)
     assert shop.send(1.02, started(1, "cut"))["changes"]["operations_moved"] < 6
+
+
+def test_a_far_pin_returns_to_its_start_once_what_pushed_it_has_gone(windows):
+    shop = Driver(make_shop({"cut": ["C", "S"]}, {"A": {"C": 1}, "L": {"S": 100}}), by_due_date)
+    book = (insert(k, "A", due=when(500 + k)) for k in range(40))
+    shop.send(0, *book, insert("long", "L", due=when(400)), insert("far", "L", due=when(600)))
+    shop.send(0, on_order("pinned", "far"))
+    shop.send(1, started("long", "cut"))
+    assert shop.span("far", "cut")[0] == 101
+    shop.send(2, finished("long", "cut"))
+    assert shop.span("far", "cut")[0] == 100
