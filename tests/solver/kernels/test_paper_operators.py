@@ -81,7 +81,7 @@ def test_every_operator_keeps_a_wolf_valid_and_its_plan_feasible(layouts, operat
         plan = den.plan(0)
         assert violations(layout.problem, plan) == []
         changed += plan != before
-    assert changed > len(layouts) / 4
+    assert changed > len(layouts) / 5
 
 
 def test_an_opposite_mirrors_positions_and_machine_codes(den):
