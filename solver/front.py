@@ -10,21 +10,24 @@ from shopwolf.solver.model import Objectives
 _DIGITS = 6
 
 
-def front_of(archive: Archive, chosen: Objectives) -> tuple[Objectives, ...]:
-    """The chosen plan's objectives, then those of the plans that none beats on f1 to f3."""
+def front_of(archive: Archive, best: Objectives, chosen: Objectives) -> tuple[Objectives, ...]:
+    """The chosen plan's objectives, then those of the plans that none beats on f1 to f3.
+
+    `best` are those of the archive's champion, from which just in time may have made `chosen`.
+    """
     champion = best_score(archive)
     points = set()
     for slot in np.flatnonzero(np.isfinite(archive.scores[:, 0])):
         score = Score(*archive.scores[slot].tolist())
         point = (
-            chosen.makespan + (score.makespan - champion.makespan) / HOUR,
+            best.makespan + (score.makespan - champion.makespan) / HOUR,
             score.full_deviation / HOUR,
-            chosen.plan_deviation + (score.movement - champion.movement) / HOUR,
-            chosen.tardiness + (score.tardiness - champion.tardiness) / HOUR,
+            best.plan_deviation + (score.movement - champion.movement) / HOUR,
+            best.tardiness + (score.tardiness - champion.tardiness) / HOUR,
         )
         points.add(_rounded(point))
     kept = [point for point in points if not any(_beats(other, point) for other in points)]
-    return (chosen, *sorted(point for point in kept if point[:3] != _rounded(chosen)[:3]))
+    return (chosen, *sorted(point for point in kept if point[:3] != _rounded(best)[:3]))
 
 
 def _rounded(point: tuple[float, ...]) -> Objectives:

@@ -41,8 +41,10 @@ def complete(
     if best_score(archive).breach:
         solution = _solution(problem, fallback(feasible))
     else:
-        solution = _solution(problem, just_in_time(feasible, layout.operations(archive.champion)))
-        solution = solution._replace(front=front_of(archive, solution.objectives))
+        found = solution = _solution(problem, layout.operations(archive.champion))
+        if (timed := just_in_time(feasible, found.operations)) != found.operations:
+            solution = _solution(problem, timed)
+        solution = solution._replace(front=front_of(archive, found.objectives, solution.objectives))
     pace.report(1.0)
     return solution._replace(work=tuple(pace.work), evaluations=evaluations)
 

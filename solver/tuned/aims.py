@@ -18,6 +18,7 @@ _FIRST_RANK = 20.0
 # From the first round to the last: temperatures, and how early an order begins to cost.
 _LATE_HEAT, _ON_TIME_HEAT, _MENDING_HEAT = (0.3, 0.02), (0.1, 0.01), (0.7, 0.1)
 _SOFTNESS = 2.4, 0.1
+_POLISH_FROM = 0.3
 
 
 class Heat(NamedTuple):
@@ -70,6 +71,10 @@ class Aims:
             end_from=end - typical,
         )
         return Heat(aim, between(*_LATE_HEAT, progress) * self._warmth)
+
+    def polishing(self, best: Score, end: int, progress: float) -> Heat:
+        """The later part of `afresh`, for a plan that is good already."""
+        return self.afresh(best, end, _POLISH_FROM + (1 - _POLISH_FROM) * progress)
 
     def _finishing(self, end: int) -> Aim:
         """The goal's ranks as weights, for when its first has no more to give."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from shopwolf.solver.kernels.arrays import Floats
 from shopwolf.solver.kernels.dispatch import SHARED_GENES
+from shopwolf.solver.tuned.aims import between
 from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.rounds import Task
 
@@ -21,6 +22,7 @@ _RULES = (
 )
 # These two follow the previous plan, the first as closely as a rule can.
 _LOYAL_RULES = {1.0: (1.5, 0, 0.3, 0.5, 0.1, 1), 0.7: (1.0, 0, 4, 4, 3, 4)}
+_ROAMING_HEAT, _COOLINGS = (40.0, 2.0), 4  # in typical durations; steps in each round
 _RULE_OPERATIONS = 40_000  # decoded in all before the search begins
 
 
@@ -62,6 +64,23 @@ class Pack:
         if leader.decode(rival, self._weights)[0] > self.wolves[0][0]:
             leader.take_wolf(self.wolves[0][1], self.wolves[0][0])
         leader.search_wolves(self._weights, 0.0, steps - 1)
+
+    def roam(self, rounds: int) -> Iterator[tuple[Task, Task]]:
+        """Each leader sets out from a rule of its own, and anneals it."""
+        for leader in self._leaders:
+            leader.take_wolf(self._wolf(_RULES[self._draw.integers(len(_RULES))]))
+        for done in range(rounds):
+            first, second = (
+                Task("wolves", partial(self._wander, leader, done / rounds, 1 / rounds))
+                for leader in self._leaders
+            )
+            yield first, second
+
+    def _wander(self, leader: Leader, progress: float, share: float, evaluations: int) -> None:
+        steps = -(-evaluations // (leader.decoding_cost * _COOLINGS))
+        for part in range(_COOLINGS):
+            heat = between(*_ROAMING_HEAT, progress + share * part / _COOLINGS)
+            leader.search_wolves(self._weights, heat * leader.survey.typical_duration, steps)
 
     def hunt(self, rounds: int) -> Iterator[tuple[Task, Task]]:
         """Alpha's rival has the changes that both leaders made in the round before."""

@@ -31,6 +31,8 @@ Pairs = Iterator[tuple[Task, Task]]
 Schedule = Callable[[Score, int, float], Heat]
 
 _HUNTING = 0.15  # the share of a first plan's rounds that goes to the pack
+_FEWEST_LAPS, _MOST_LAPS = 3, 6
+_HUNTING_IN_LAPS, _LAST_LAP = 0.3, 0.3
 _MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
 _RUSHES, _RUSHED_OPERATIONS = 12, 20_000  # the most trials, and operations timed in all of them
 _RUSHING = (2.0, 1.0), (100.0, 0.1), (1.3, 0.3)  # lead and push, as `push_in` takes them
@@ -117,13 +119,27 @@ class Search:
     def _first_plan(self, rounds: int) -> Pairs:
         survey = self._survey
         spare = rounds // 8 if survey.dated and survey.is_small else 0
-        hunting = max(1, round(rounds * _HUNTING))
-        yield from self.pack.hunt(hunting)
-        rounds -= hunting + spare
-        laps = max(1, rounds // (2 * lap_length(survey)))
-        for lap in range(laps):
-            yield from self._anneal(self._dispatched(), self._aims.afresh, (rounds + lap) // laps)
+        rounds -= spare
+        if (laps := rounds // lap_length(survey)) >= _FEWEST_LAPS:
+            yield from self._in_laps(rounds, min(laps, _MOST_LAPS))
+        else:
+            hunting = max(1, round(rounds * _HUNTING))
+            yield from self.pack.hunt(hunting)
+            yield from self._anneal(self._dispatched(), self._aims.afresh, rounds - hunting)
         yield from self._fill_front(spare)
+
+    def _in_laps(self, rounds: int, laps: int) -> Pairs:
+        """A tiny problem is soon stuck, so each leader starts anew from other wolves."""
+        last = int(rounds * _LAST_LAP)
+        for lap in range(laps):
+            own = (rounds - last + lap) // laps
+            hunting = max(1, round(own * _HUNTING_IN_LAPS))
+            yield from self.pack.roam(hunting)
+            weights = self._aims.for_wolves()
+            for leader in self._leaders:
+                leader.take_plan(leader.decode(leader.best_wolf[1], weights)[1])
+            yield from self._cool(self._aims.afresh, own - hunting)
+        yield from self._anneal(self.alpha.archive.champion, self._aims.polishing, last)
 
     def _replan(self, calm: Records, rounds: int) -> Pairs:
         """Mend the calm plan. If that leaves lateness, see whether planning afresh does better."""
@@ -185,10 +201,13 @@ class Search:
         return self.alpha.decode(self.pack.wolves[0][1], self._aims.for_wolves())[1]
 
     def _anneal(self, start: Records, schedule: Schedule, rounds: int) -> Pairs:
-        """Both search a small plan, each on its own. Of a large one, each takes a part."""
-        alpha, beta, count = self.alpha, self.beta, self._survey.operations
         for leader in self._leaders:
             leader.take_plan(start)
+        return self._cool(schedule, rounds)
+
+    def _cool(self, schedule: Schedule, rounds: int) -> Pairs:
+        """Both search a small plan, each on its own. Of a large one, each takes a part."""
+        alpha, beta, count = self.alpha, self.beta, self._survey.operations
         for done in range(rounds):
             heat = schedule(self._best, alpha.end, done / max(1, rounds - 1))
             if self._survey.is_small:

@@ -151,12 +151,8 @@ def _try_place(
     behind, free = nodes[ahead].behind, nodes[ahead].end
     prepare = preparation(tables, chosen.machine, ahead, op)
     start = max(free + prepare, arrives)
-    end, added, pushed, later = (
-        start + chosen.work,
-        prepare + chosen.work,
-        0,
-        nodes[behind].rank + 0,
-    )
+    end, added = start + chosen.work, prepare + chosen.work
+    pushed, later = 0, signed(nodes[behind].rank)
     if not tables.tasks[op].plain:
         for need in needs_of(tables, op):
             if is_needed(tables, need, prepare):
