@@ -3,19 +3,21 @@
     python -m benchmarks.soak [--events 100000] [--kills 300] [--restarts 10] [--burst 5000]
 
 Every kind of event goes over the bus, and a planner commits a draft over HTTP beside each fault.
-A fault strikes at a seeded moment while its share of the events is under way. Every other restart
-of the broker is a SIGKILL. Losses and doubles are counted from the decisions that a subscriber
-heard, and each plan is held against the senders' own books. `--replay` also repeats the whole run
-from the journal. Then a fresh daemon gets a burst of single messages. Exits 1 on any finding.
+A fault strikes at a seeded moment while its share of the events is under way, and every fourth
+during the commit. Every other restart of the broker is a SIGKILL.
+
+Losses and doubles are counted from the decisions that a subscriber heard, and each plan is held
+against the senders' own books. `--replay` also repeats the whole run from the journal. Then a
+fresh daemon gets a burst of single messages. Exits 1 on any finding.
 """
 
 import argparse
 import sys
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import islice
 from random import Random
+from threading import Event
 from time import monotonic, sleep
 
 import httpx
@@ -32,6 +34,7 @@ from shopwolf.adapters.files.shopfile import load_shop
 from shopwolf.adapters.journal.folder import default_folder
 from shopwolf.adapters.replay.run import Replay
 from tests.support.broker import DURABLE, wait_until
+from tests.support.daemon import START_TIMEOUT
 from tests.support.engines import exported
 from tests.support.listener import Listener
 
@@ -42,9 +45,10 @@ products.A.times = { C1 = 20, C2 = 25, polish = 20 }
 products.B.times = { cut = 15, P1 = 20, P2 = 25 }
 policy = { name = "always", progress = "reported" }
 solver = { time_limit = "0.05s", threads = 1 }
-mqtt.gather = "0.02s"
+mqtt.gather = "0.04s"
 """
 SENDING_SECONDS = 0.5
+COMMIT_SECONDS = 0.1
 RECEIPTS_A_SECOND = 500
 FINDINGS = (
     "Events lost",
@@ -66,16 +70,11 @@ def strike(plant: Plant, fault: str) -> None:
         plant.broker.start()
 
 
-def send_through(
-    sender: Repeater, share: list[Sending], fault: Callable[[], None], at: int
-) -> None:
-    """Send at an even pace, and strike before the event at this position."""
-    for position, sending in enumerate(share):
-        if position == at:
-            fault()
+def send_evenly(sender: Repeater, sendings: list[Sending], pause: float) -> None:
+    for sending in sendings:
         sender.unsent.append(sending)
         sender.work()
-        sleep(SENDING_SECONDS / len(share))
+        sleep(pause)
 
 
 def soak(count: int, kills: int, restarts: int, *, replay: bool) -> list[Row]:
@@ -94,10 +93,19 @@ def soak(count: int, kills: int, restarts: int, *, replay: bool) -> list[Row]:
         for turn, fault in enumerate(track(faults, "Faults", console=Console(stderr=True))):
             share = sent[turn * count // len(faults) : (turn + 1) * count // len(faults)]
             sent += (draft := drafted(turn))
-            commit = planner.submit(commit_draft, plant.daemon, client, draft)
-            send_through(sender, share, partial(strike, plant, fault), draw.randrange(len(share)))
+            committing, position = Event(), draw.randrange(len(share))
+            drafting = partial(commit_draft, plant.daemon, client, draft, committing)
+            pause, is_aimed = SENDING_SECONDS / len(share), turn % 4 == 0
+            commit = None if is_aimed else planner.submit(drafting)
+            send_evenly(sender, share[:position], pause)
+            if commit is None:
+                commit = planner.submit(drafting)
+                committing.wait(START_TIMEOUT)
+                sleep(draw.uniform(0, COMMIT_SECONDS))
+            strike(plant, fault)
+            send_evenly(sender, share[position:], pause)
             wait_until(sender.work, lambda: f"receipts after: {plant.daemon.output}")
-            unanswered += not commit.result()
+            unanswered += commit.result()
         sender.unsent.append(LAST)
         wait_until(sender.work, "the last receipt")
         revision = witness.wait("decisions", lambda got: "last" in got["events"])["revision"]

@@ -4,6 +4,7 @@ import json
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from threading import Event
 from time import monotonic, sleep
 
 import httpx
@@ -56,8 +57,11 @@ class Repeater:
         self._erp.publish("orders/soak", sending.event, confirm=False)
 
 
-def commit_draft(daemon: DaemonProcess, client: httpx.Client, sendings: Sequence[Sending]) -> bool:
-    """Draft and commit until the events are in. Returns whether the commit's answer arrived."""
+def commit_draft(
+    daemon: DaemonProcess, client: httpx.Client, sendings: Sequence[Sending], committing: Event
+) -> int:
+    """Draft and commit until the events are in. Returns how many commits got no answer."""
+    unanswered = 0
     events, give_up = [sending.event for sending in sendings], monotonic() + START_TIMEOUT
     while monotonic() < give_up:
         boards = [entry["board"] for entry in daemon.logs if "board" in entry]
@@ -65,9 +69,13 @@ def commit_draft(daemon: DaemonProcess, client: httpx.Client, sendings: Sequence
             if boards and client.get(f"{boards[0]}/readyz").is_success:
                 draft = client.post(f"{boards[0]}/api/drafts", json=events).raise_for_status()
                 if draft.json()["receipts"][0]["status"] == "duplicate":
-                    return False
+                    return unanswered
+                committing.set()
+                unanswered += 1
                 answer = client.post(f"{boards[0]}/api/drafts/{draft.json()['id']}/commit")
+                unanswered -= 1
                 if answer.status_code != 409:
-                    return answer.raise_for_status().is_success
+                    answer.raise_for_status()
+                    return unanswered
         sleep(0.1)
     raise SystemExit(f"a draft was never committed: {events}")
