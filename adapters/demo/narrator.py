@@ -128,8 +128,12 @@ class Narrator(Observer):
             for op in operations
             for (closes, _), machines in closed.items()
         )
+        has_setups = any(
+            step.setup for one in self._shop_file.routes.values() for step in one.steps
+        )
+        kind = "set-ups or changeovers" if has_setups else "changeovers"
         return (
-            f"{len(operations)} operations, with {changeovers} changeovers "
+            f"{len(operations)} operations, with {changeovers} {kind} "
             f"and {paused} pauses between shifts."
         )
 

@@ -34,7 +34,8 @@ def _slow_progress(state: State) -> Iterator[Draft]:
 
 
 def _scrap(state: State) -> Iterator[Draft]:
-    for op in _running(state):
+    reported = {key[0] for key in state.marks}
+    for op in sorted(_running(state), key=lambda op: op.order in reported):
         news = f"{op.machine} finishes {op.order} early, but {_SCRAP} pieces are scrap."
         yield Draft(news, [_report("operation.finished", op, scrap=_SCRAP)])
 

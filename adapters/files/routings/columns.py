@@ -117,6 +117,8 @@ def _claim_names(table: Table, places: Places) -> None:
     for field in ("stage", "machine", "work_center", "time", "labor"):
         table.claim(field)
     _claim_steps(table)
+    if {"workcenterid", "name"} <= {*keys}:  # Odoo
+        table.claim("operation", [keys.index("name")])
 
 
 def _claim_steps(table: Table) -> None:
@@ -124,7 +126,7 @@ def _claim_steps(table: Table) -> None:
     steps = table.free("step")
     words = [at for at in steps if not any(re.search(r"\d", str(c)) for c in table.values(at))]
     varied = [at for at in steps if at not in words and len({*table.values(at)}) > 1]
-    numbered = [column for column in table.free("operation") if table.holds_numbers(column)]
+    numbered = [column for column in table.free("operation") if _counts_steps(table, column)]
     if not table.is_stated("step") and (not steps or steps[0] not in varied):
         table.claim("step", (varied or numbered)[:1])
     table.claim("step")
@@ -135,19 +137,31 @@ def _claim_steps(table: Table) -> None:
         table.claim("operation", [step] if step is not None and "time" in table.columns else [])
 
 
+def _counts_steps(table: Table, column: int) -> bool:
+    """10, 20 or OP10, OP20. OP-017 may be a catalogue's number."""
+    cells = table.values(column)
+    is_op = bool(cells) and all(re.fullmatch(r"op ?\d*[05]", str(c).lower()) for c in cells)
+    return is_op or table.holds_numbers(column)
+
+
 def _claim_bases(table: Table, keys: dict[str, int]) -> tuple[int | None, list[int]]:
     """Business Central's times are for a Lot Size, and ERPNext's for Quantity by Batch Size."""
     columns = table.columns
     time = str(table.header.cell(columns.get("time")))
     is_erpnext = time.endswith("time_in_mins") or (is_of_child(time) and time.endswith(")"))
-    is_central = "operationno" in keys and any(re.match("routingno|.*unitofmeas", k) for k in keys)
+    is_erpnext |= header_key(time) == "operationtime" and "workstation" in keys
+    is_central = "operationno" in keys and any(
+        re.match("routingno|workcenterno|.*unitofmeas", k) for k in keys
+    )
     ticks = {str(cell).lower() for cell in table.values(columns.get("fixed"))} <= {"0", "1", "true"}
     is_fixed = None
     if "fixed" in columns and ticks and (is_erpnext or header_key(time) == "operationtime"):
         is_fixed = columns["is_fixed"] = columns.pop("fixed")
-    for column in table.free("basis"):
+    for column in table.candidates.get("basis", ()):
         if is_fixed is None and any(map(is_per_batch, table.values(column))):
             is_fixed = columns["is_fixed"] = column
+            if columns.get("per") == column:
+                del columns["per"]
     if (is_erpnext or is_central) and "batch_size" in columns and not table.is_stated("batch_size"):
         columns["lot"] = columns.pop("batch_size")
     if is_erpnext and "quantity" in keys:

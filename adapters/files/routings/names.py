@@ -14,7 +14,11 @@ def _durations(*words: str) -> tuple[str, ...]:
 
 # SAP's standard values 1 to 3 are set-up, machine and labour under its usual key.
 NAMES: Names = {
-    "product": (*PRODUCT, "job|billofmaterials?|bom|routing"),
+    "product": (
+        *PRODUCT,
+        "(billofmaterials?|bomid)product(tmpl)?(id)?(defaultcode|internalreference)?",
+        "job|billofmaterials?|bom|routing",
+    ),
     "step": (
         "step",
         "(operation|oper|opr|op|vorgangs?|arbeitsgang|ag)(no|nr|num|number|nummer)|vornr|avo",
@@ -51,7 +55,7 @@ NAMES: Names = {
     "setup": _durations(
         "setup",
         f"setup(time|duration)|rüstzeit|ruestzeit|rüsten|tr|vgw01|{_SAP_VALUE}1",
-        "changeover(time|(?=h|min|sec))",
+        "changeover(time|(?=h|min|sec))|workcenter(id)?(setuptime|timestart)",
     ),
     "fixed": _durations("fixed", "fixed(time|duration)|batchtime"),
     "wait": _durations("wait", "wait(ing)?time|wartezeit|liegezeit"),
@@ -66,7 +70,7 @@ NAMES: Names = {
         "per",
         "(base|basis|per|process|(operation)?reference)(quantity|qty)|basismenge|bmsch",
     ),
-    "basis": ("(run|time|runtime|rate)?basis|(run|time|runtime)(type|per)",),
+    "basis": ("(run|time|runtime|rate)?(basis|per)|(run|time|runtime)type",),
     "batch_size": ("batchsize", "lotsize|losgrösse"),
     "family": ("family", "productfamily|familie|(setup|changeover)(family|group)"),
     "pause": ("pause",),

@@ -13,6 +13,7 @@ def describe(shop: Shop) -> str:
     product = max(shop.routes, key=lambda name: len(shop.routes[name].steps))
     steps = shop.routes[product].steps
     places = [s.name if s.name == s.stage.name else f"{s.name} {s.stage.name}" for s in steps]
+    size = shop.products[product].batch_size
     width = max(map(len, places))
     return "\n".join([
         f"Products: {len(shop.products)}. Times without a unit were read as {shop.time_unit}.",
@@ -20,6 +21,7 @@ def describe(shop: Shop) -> str:
         *(f"  {n}. {one.name}: {', '.join(one.machines)}" for n, one in enumerate(shop.stages, 1)),
         f"Check the route of {product}:",
         *(f"  {place:{width}}  {_times(step)}" for place, step in zip(places, steps, strict=True)),
+        *([f"  A batch holds up to {size} pieces."] if size else []),
     ])  # fmt: skip
 
 

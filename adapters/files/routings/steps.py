@@ -10,6 +10,7 @@ from shopwolf.adapters.files.routings.rows import Line
 from shopwolf.adapters.files.tables.table import Table, rows_named
 
 _NUMBERED = re.compile(r"(\D*)(\d+(?:\.\d+)?)(\D*)")
+_OPERATION_CODE = re.compile(r"op?[-_ ]?(\d+)", re.IGNORECASE)
 
 
 @dataclass
@@ -46,6 +47,10 @@ class StepReader:
         numbers = [_NUMBERED.fullmatch(step.first.step or "") for step in steps]
         if all(numbers) and len({number[1].lower() for number in numbers if number}) == 1:
             steps.sort(key=_number)
+        elif not any(step.first.step for step in steps):
+            coded = [_OPERATION_CODE.fullmatch(step.first.operation or "") for step in steps]
+            if all(coded) and (codes := [int(one[1]) for one in coded if one]) != sorted(codes):
+                self.assume(steps[0].first, "the route goes by its rows, not by these codes")
         self._check_numbers(steps)
         return _named(self._with_work(steps))
 

@@ -29,7 +29,8 @@ _ENDING = re.compile(
 )
 _NOTE = re.compile(
     rf"(in )?(?P<unit>{UNIT}|100/hour)?"
-    rf"(( ?/ ?|(^| )(per|pro|je) )(((?P<count>\d+) ?)?({PIECE})|(?P<batch>batch|lot|load)))?"
+    rf"(( ?/ ?|(^| )(per|pro|je) )(((?P<count>\d+) ?)?({PIECE})|(?<=[a-z] )(?P<bare>\d+)"
+    r"|(?P<batch>batch|lot|load)))?"
 )
 _RATE = re.compile(r"(per|pro|/)[ _]?(h|hr|hour|min|minute|std|stunde|shift)$|rate$", re.IGNORECASE)
 _PER_BATCH = re.compile(r"((per|pro|je)[ _])?(batch|lot|load|los)|fixed", re.IGNORECASE)
@@ -81,7 +82,8 @@ def is_per_batch(cell: Cell) -> bool:
 
 
 def _measure(unit: str | None, match: re.Match[str]) -> Measure:
-    return Measure(_SECONDS.get(unit or ""), int(match["count"] or 1) or 1, bool(match["batch"]))
+    count = match["count"] or match.groupdict().get("bare") or 1
+    return Measure(_SECONDS.get(unit or ""), int(count) or 1, bool(match["batch"]))
 
 
 def is_measure(cell: Cell) -> bool:

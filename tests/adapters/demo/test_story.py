@@ -1,11 +1,15 @@
 import pytest
 
 from shopwolf.adapters.demo.clock import SceneClock
+from shopwolf.adapters.demo.plant_story import PLANT
 from shopwolf.adapters.demo.story import SCENES, choose
 from shopwolf.config import sample
+from shopwolf.config.sample import sheet_metal
+from shopwolf.config.settings import SolverSettings
 from shopwolf.config.times import DAY, HOUR
 from shopwolf.daemon.decide import at, decide, next_wake
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.scheduler import Arrival, Loop, Outcome
 from shopwolf.daemon.state.state import initial
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete
@@ -26,6 +30,19 @@ def test_each_scene_shows_its_mode_whatever_plans_the_search_finds(effort, offse
         state, (decision,), *_ = decide(state, events, state.time, search)
         assert (decision["mode"], decision["rule"]) == (scene.mode, scene.rule)
     assert decide(state, [], next_wake(state), search).decisions[0]["trigger"] == "cycle"
+
+
+def test_each_scene_of_the_plant_is_accepted_without_a_warning():
+    brief = {"solver": SolverSettings(effort=100)}
+    loop = Loop(initial(sheet_metal.shop_file().model_copy(update=brief).shop))
+    events = sheet_metal.orders(count=30)
+    for scene in PLANT.scenes:
+        now = sample.START + scene.hour * HOUR
+        list(loop.catch_up(now))
+        events = choose(scene, at(loop.state, now), None).events if scene.hour else events
+        arrivals = [Arrival(item, now) for item in read_events(events, loop.state.shop, now)]
+        receipts = Outcome([loop.take(arrivals, now)]).receipts
+        assert {(one["status"], *one["warnings"]) for one in receipts} == {("accepted",)}
 
 
 def test_a_scene_with_nothing_to_act_on_is_left_out():

@@ -65,8 +65,8 @@ def test_csv_warns_of_an_id_that_a_spreadsheet_would_change(tmp_path, caplog, or
 def test_changes_are_a_row_for_each_order():
     change = {"order": "007", "due": None, "finish_before": START, "finish": END, "state": "held"}
     assert changes_csv([change]).decode("utf-8-sig").splitlines() == [
-        "order,due,finish_before,finish,state",
-        f"007,,{START},{END},held",
+        "order,due,finish_before,finish,state,product,label,customer",
+        f"007,,{START},{END},held,,,",
     ]
     _, row = load_workbook(BytesIO(changes_xlsx([change]))).active.values
     assert row[:3] == ("007", None, datetime.fromisoformat("2026-03-02 08:00"))

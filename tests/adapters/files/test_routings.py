@@ -40,6 +40,12 @@ ERPS = {
     "a basis": "Part,Op,Machine,Setup (min),Run Time,Time Code,Time Basis\n"
     "P,10,SAW,30,120,SEC,per piece\nP,20,MILL,,5,MIN,per batch",
     "a row of units": "Item,Step,Machine,Setup,Time\n,,,h,[s]\nP,10.0,SAW,0.5,120\nP,20.0,MILL,,30",
+    "per 100": "Item,op_id,WC,Set-up (mins),Run (mins per 100)\nP,OP20,MILL,,50\nP,OP10,SAW,30,200",
+    "per lot": "Item,Op,WC,Setup,Run Time,Per\nP,10,SAW,30,2,piece\nP,20,MILL,,5,lot",
+    "Business Central by item": "Item No.,Operation No.,Work Center No.,Setup Time,Run Time,"
+    "Lot Size\nP,10,SAW,30,20,10\nP,20,MILL,0,0.5,1",
+    "Odoo's operations": "Bill of Material/Product,Operation,Work Center,Sequence,Default Duration,"
+    "Work Center/Setup Time\n[P] Pin,Milling,MILL,2,0.5,0\n[P] Pin,Sawing,SAW,1,2,30",
     "German": "Artikel;Vorgang;Arbeitsplatz;Rüstzeit (Min.);Stückzeit (Sek.)\n"
     "P;10;SAW;30;120\nP;20;MILL;0;30",
     "Business Central": "Routing No.,Operation No.,Type,No.,Description,Setup Time,"
@@ -59,6 +65,8 @@ BILLS = {
     "Odoo variants": "Product,Product Variant,Operations/Operation,"
     "Operations/Work Center/Work Center,Operations/Duration\n"
     "Pin,[P] Pin (red),Sawing,SAW,2\n,,Milling,MILL,1.5\n[Q] Bolt,,Sawing,SAW,9",
+    "ERPNext, flat": "Item,Operation,Workstation,Operation Time,Batch Size,Fixed Time\n"
+    "P,Sawing,SAW,20,10,0\nP,Milling,MILL,15,1,1",
     "Odoo": "Product,Operations/Operation,Operations/Work Center,Operations/Sequence,"
     "Operations/Manual Duration,Fixed\n[P] Pin,Sawing,SAW,100,2,\n,Milling,MILL,100,,15",
     "Odoo fields": "product_tmpl_id,operation_ids/name,operation_ids/workcenter_id,"
@@ -138,6 +146,12 @@ def test_a_work_centre_stands_for_its_machine_centres(tmp_path):
 def test_a_step_at_another_plant_is_no_other_routing(tmp_path):
     shop = both_ways(tmp_path, "Item,Plant,Step,Machine,Time\nP,1,10,L1,1\nP,2,20,H1,1")
     assert list(shop.routes["P"].by_name) == ["10", "20"]
+
+
+def test_operation_codes_that_contradict_the_rows_are_named(tmp_path, caplog):
+    shop = both_ways(tmp_path, "job_id,operation_id,machine_id,time\nP,O2,L1,1\nP,O1,H1,1")
+    assert list(shop.routes["P"].by_name) == ["O2", "O1"]
+    assert "row 2: the route goes by its rows, not by these codes" in caplog.text
 
 
 def test_products_that_differ_only_in_case_are_named(tmp_path, caplog):
