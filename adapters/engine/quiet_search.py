@@ -22,6 +22,7 @@ NICENESS = 10
 class QuietSearch:
     """Each round is twice as long as the last, so an easy gain comes soon and a hard one at all.
 
+    The rounds go on after a gain, until the time is used up.
     A round takes the decider's turn only to commit, and only a round that pays is journalled.
     """
 
@@ -52,12 +53,14 @@ class QuietSearch:
 
     def _use_quiet_time(self) -> None:
         with self._decider.turn:  # A step under way is no quiet time.
-            shop = self._decider.committer.snapshot.shop
-        left, seconds, number = shop.policy.quiet_search, shop.solver.time_limit, 0
+            state = self._decider.committer.snapshot.state
+        if not wants_quiet_search(state):
+            return
+        left, seconds, number = state.shop.policy.quiet_search, state.shop.solver.time_limit, 0
         while left > 0 and not self._backlog and not self._interrupted.is_set():
             state = self._decider.committer.snapshot.state
             seconds = left if left < 1.5 * seconds else seconds
-            if not wants_quiet_search(state) or not self._round(state, seconds, number):
+            if not self._round(state, seconds, number):
                 return
             left, seconds, number = left - seconds, 2 * seconds, number + 1
 

@@ -48,6 +48,23 @@ def test_quiet_time_cuts_lateness_and_replays_exactly(tmp_path):
     assert_repeats(engine, tmp_path)
 
 
+def test_the_search_goes_on_after_a_gain(tmp_path):
+    limits = []
+
+    def complete(problem, budget, seed, _):
+        if budget.effort:
+            raise RuntimeError("no live search")
+        limits.append(budget.time_limit)
+        return modes.complete(problem, Budget(effort=300), seed)
+
+    with open_engine(tmp_path, shop(0.7), complete=complete) as engine:
+        send(engine, *BOOK)
+        engine.decide()
+        engine._quiet._interrupted.clear()
+        engine._quiet._use_quiet_time()
+        assert engine.snapshot().decisions[1]["trigger"] == "quiet" and len(limits) == 3
+
+
 def test_an_event_ends_the_quiet_search_and_does_not_wait_for_it(tmp_path):
     began, ended = threading.Event(), threading.Event()
 
