@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.daemon.driver import finished, insert, progressed, retract, started, workshop
+from tests.daemon.driver import finished, insert, progressed, retract, started, when, workshop
 
 
 @pytest.fixture(params=["clock", "reported"])
@@ -75,3 +75,11 @@ def test_the_time_of_an_interrupted_job_says_nothing_of_its_step(shop):
     shop.send(10, finished("b", "cut"))
     shop.send(12, finished("a", "cut", done=30))
     assert [ratio for _, ratio in shop.state.experience.ratios] == [0]
+
+
+def test_a_start_that_nobody_reported_stays_ahead_of_the_count():
+    shop = workshop({"C1": 0.1, "W": 0.1}, progress="reported")
+    shop.send(8, insert("a", "P", 10), insert("b", "P", 30), started("a", "cut"))
+    shop.send(8.5, progressed("b", "cut", 1))
+    shop.send(9.5, finished("a", "cut"), progressed("b", "cut", 1, scrap=1, time=when(8.6)))
+    assert shop.span("b", "cut")[0] <= 8.6
