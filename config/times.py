@@ -117,6 +117,11 @@ def _local_instant(moment: datetime, zone: tzinfo) -> int:
     return first
 
 
+def wall_time(seconds: int, zone: tzinfo) -> str:
+    """An instant for a sentence, as the shop's clocks show it."""
+    return f"{datetime.fromtimestamp(seconds, zone):%Y-%m-%d %H:%M}"
+
+
 def format_time(seconds: int, zone: tzinfo) -> str:
     """RFC 3339 with the offset that `zone` has at that instant."""
     return datetime.fromtimestamp(seconds, zone).isoformat()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from shopwolf.config.routes import Route, Step
-from shopwolf.config.times import format_time
+from shopwolf.config.times import wall_time
 from shopwolf.daemon.facts.findings import Findings
 from shopwolf.daemon.state.state import Mark, State
 from shopwolf.solver.availability import Clocks, WorkingTime
@@ -131,7 +131,7 @@ class WorkingCopy:
 
     def when(self, instant: int) -> str:
         """An instant for a sentence."""
-        return format_time(instant, self.shop.zone)[:16].replace("T", " ")
+        return wall_time(instant, self.shop.zone)
 
 
 def named(key: Key) -> str:

@@ -2,13 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Literal
 
 from typing_extensions import TypedDict
 
 from shopwolf.config.shop import Shop
-from shopwolf.config.times import HOUR
+from shopwolf.config.times import HOUR, wall_time
 from shopwolf.solver.availability import lost_machines
 from shopwolf.solver.lateness.waits import Loss, Queues, Wait
 from shopwolf.solver.model import Problem
@@ -79,7 +78,7 @@ def for_loss(problem: Problem, queues: Queues, kind: Loss, waits: Sequence[Wait]
             f"{wait.resource}, which is with {', '.join(behind)}" if behind else f"{wait.resource}"
         )
     elif kind == "pin":
-        detail = _moment(problem.shop, op.start)
+        detail = wall_time(op.start, problem.shop.zone)
     found = _worded(kind, wait, waits, detail, behind)
     lost = lost_machines(problem).intersection(wait.step.piece_times if wait.step else ())
     if kind == "queue" and lost:
@@ -92,7 +91,7 @@ def for_downtime_without_end(problem: Problem, waits: Sequence[Wait]) -> LateRea
     op = max(waits, key=lambda wait: wait.lost["down"]).op
     for down, up in problem.outages.get(op.machine, ()):
         if up is None and problem.now < down < op.end:
-            stop = f"{op.machine} goes down on {_moment(problem.shop, down)}"
+            stop = f"{op.machine} goes down on {wall_time(down, problem.shop.zone)}"
             return because(
                 "breakdown", f"It cannot end before {stop}, until further notice.", op.machine
             )
@@ -132,7 +131,3 @@ def _worded(
     if in_all != here:
         why += f" Over all its steps, such losses come to {in_all}."
     return because(cause, why, wait.op.machine, behind)
-
-
-def _moment(shop: Shop, instant: int) -> str:
-    return f"{datetime.fromtimestamp(instant, shop.zone):%Y-%m-%d %H:%M}"

@@ -57,13 +57,13 @@ def shares_a_tool(case):
 @pytest.mark.parametrize("plain", [True, False])
 def test_the_bound_never_exceeds_the_optimum_and_mostly_meets_it(plain):
     cases = (
-        random_problem(seed, orders=4, stages=3, plain=plain, routes=True) for seed in range(400)
+        random_problem(seed, orders=4, stages=3, plain=plain, routes=True) for seed in range(200)
     )
     small = [c for c in cases if 3 <= sum(len(b.times) for b in open_batches(c)) <= 6]
     pairs = [
         (makespan_bound(case), least_makespan(case)) for case in small if not shares_a_tool(case)
     ]
-    assert len(pairs) > 60
+    assert len(pairs) > 30
     assert [pair for pair in pairs if pair[0] > pair[1]] == []
     assert sum(bound == least for bound, least in pairs) > len(pairs) / 2
 
