@@ -23,6 +23,7 @@ _NEAR_MISSES = {
     "priority": ("priority",),
 }
 _OF_SAP_PRODUCTION = re.compile("systemstatus|basicfin|mfgorder")
+_COUNT = re.compile(r"(\d{1,5}|\d{1,3}[.,]\d{3})([.,]0+)?")  # and no date
 _GROUP = re.compile(r".+ \(\d+\)")
 _OF_PURCHASES = re.compile("supplier|vendor|lieferant")
 
@@ -92,7 +93,9 @@ def _claim_product(table: Table, products: Products) -> None:
         column: sum(products.find(str(cell)) is not None for cell in table.values(column))
         for column in table.free("product")
     }
-    known = {at: n for at, n in known.items() if n or header_key(table.header.cell(at)) != "no"}
+    # Business Central's No. is the item only where no other column is.
+    named = {at: n for at, n in known.items() if header_key(table.header.cell(at)) != "no"}
+    known = named or {at: n for at, n in known.items() if n}
     most = max(known.values(), default=0)
     table.claim("product", [column for column in known if known[column] == most], sure=not most)
 
@@ -122,7 +125,8 @@ def _claim_pieces(table: Table, keys: list[str]) -> None:
     )
     columns = table.free("done")
     for at in () if table.is_stated("done") else table.free("perhaps_done"):
-        is_count = table.holds_numbers(at) and not {*map(str, table.values(at))} <= {"0", "1"}
+        cells = {*map(str, table.values(at))}
+        is_count = all(map(_COUNT.fullmatch, cells)) and not cells <= {"0", "1"}
         if at not in columns and is_count and (is_sap or "confirmed" not in keys[at]):
             columns.append(at)
     table.columns |= dict(zip(DONE, columns, strict=False))

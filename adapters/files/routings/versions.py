@@ -33,6 +33,8 @@ def keep_current_rows(routing: RoutingTable) -> None:
         if found := _second_routing(table, rows, versions, origins, first_rows):
             earlier, row, column = found
             cause = f"row {earlier.number} has {product!r} in another version; export only one"
+            if column in origins:
+                cause += f", or use --column ignore={table.header.cell(column)!r}"
             table.refuse(row, column, cause)
 
 

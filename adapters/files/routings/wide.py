@@ -12,7 +12,7 @@ from shopwolf.adapters.files.tables.table import Table, cell_id
 _REMARK = re.compile(
     rf"{TOTALS}|.*(description|name|text|remarks?|notes?|comments?|bezeichnung)|drawing.*|customer"
     r"|material|revision|rev|weight|length|width|height|thickness|diameter|gewicht|id|plant"
-    r"|total.*|.*(price|cost|quantity|qty|menge|demand|priority|setup|rüstzeit).*|(due)?date"
+    r"|active|total.*|.*(percent|price|cost|quantity|qty|menge|demand|priority|setup|rüstzeit).*|(due)?date"
 )
 # Beside a column of steps, such a header is a long table's and no machine's.
 _OF_A_LONG_TABLE = re.compile("time|hours|hrs|zeit|dauer|duration|rate$|standard")

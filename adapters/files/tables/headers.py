@@ -32,7 +32,7 @@ def header_key(cell: Cell) -> str:
     """A header without its case, spacing, punctuation and remarks in brackets."""
     text = normalize("NFKC", str(cell)).casefold()
     text = "operation" if text == "operation_ids/name" else _CHILD.sub("", text)
-    text = _NAME_OF_RECORD.sub("", text)
+    text = _NAME_OF_RECORD.sub("", text) + "percent" * ("%" in text)  # "% Done" is no count
     return re.sub(r"[\W_]", "", _PER.sub("per", _NOTE.sub("", text)))
 
 

@@ -40,6 +40,8 @@ EXPORTS = {
     "a line's status": "Order,Item,Qty,Qty Shipped,Status,Line Status,Due\n"
     "A,M001,90,10,Open,Open,2026-03-04\nB,M001,90,10,Open,Closed,",
     "a database's dates": "order_id,item_id,order_qty,due_date\nA,M001,80,2026-03-04 00:00:00.000",
+    "no counts": "Order,Item,Qty,% Complete,Done (%),Delivered,Shipped,Due\n"
+    "A,M001,80,50,50,20260201,01.02.2026,2026-03-04",
     "nothing left": "Order,Item,Open Qty,Due\nA,M001,80,2026-03-04\nB,M001,0,",
     "raw material": "Job,Part No,Material,Qty,Due\nA,M001,16MnCr5,80,2026-03-04",
     "what is left": "Job,Part,Qty Remaining,Qty Completed,Due\nA,M001,80,20,2026-03-04",
@@ -114,6 +116,11 @@ def test_a_line_takes_its_own_date_and_its_orders_status(tmp_path):
 @pytest.mark.parametrize("cell", ["00.00.0000", "31.12.9999", "1753-01-01 00:00:00", "1/1/0001"])
 def test_a_placeholder_is_no_due_date(tmp_path, cell):
     assert "due" not in read(tmp_path, f"order,item,qty,due date\nA,M001,1,{cell}")["A"]
+
+
+def test_a_running_number_is_not_taken_for_the_product(tmp_path):
+    with pytest.raises(InputError, match="column 'Item': the shop has no product '9'"):
+        read(tmp_path, "No.,Order,Item,Qty\n1,A,9,5", "[products.1]\ntimes = { turning = 1 }")
 
 
 def test_a_unit_that_is_no_piece_is_named(tmp_path, caplog):
