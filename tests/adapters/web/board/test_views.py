@@ -146,6 +146,12 @@ def test_trouble_shows_until_it_is_dismissed(site, visit):
     view(page, "Today")
     press(page, "Dismiss")
     expect(page.locator("#notices")).to_be_empty()
+    pin = {"type": "order.pinned", "order": "first", "stage": "polish", "start": at(5)}
+    site.engine.receive(json.dumps(pin).encode(), None)
+    site.clock.set(at(6))
+    site.engine.decide()
+    page.get_by_role("link", name="Show").click()
+    expect(page.locator("#trouble tbody tr").first).to_contain_text("Accepted, then rejected")
     site.engine.refuse_shop(["stages[1]: has no machines"])
     expect(page.locator("#notices")).to_contain_text(re.compile("refused.*has no machines"))
 
