@@ -25,7 +25,8 @@ from shopwolf.solver.objectives import order_finishes
 _ALWAYS_SAMPLED = 500
 _MOST_REVISIONS_BETWEEN = 30
 _NORMAL = NormalDist()
-_SAFE_SCORE = _NORMAL.inv_cdf(0.9)
+_SURE = 0.999
+_SAFE_SCORE, _SURE_SCORE = _NORMAL.inv_cdf(0.9), _NORMAL.inv_cdf(_SURE)
 _FAR_OFF = 365 * DAY
 _FINISH = attrgetter("finish")
 _OPEN = ("placed", "waiting")
@@ -136,9 +137,19 @@ class Reader:
         )
         if due is None:
             return Forecast(expected, safe, None, finish, due)
-        slack = hours.between(expected, min(due, safe + _FAR_OFF))
-        chance = _NORMAL.cdf(_SAFE_SCORE * slack / max(1, hours.between(expected, safe)))
-        return Forecast(expected, safe, round(chance, 2), finish, due)
+        score = self._score(expected, safe, due)
+        if due == made.due and made.chance is not None:
+            sampled = _NORMAL.inv_cdf(min(max(made.chance, 1 - _SURE), _SURE))
+            normal = self._score(made.expected, made.safe, due)
+            score += sampled - min(max(normal, -_SURE_SCORE), _SURE_SCORE)
+        if score >= _SAFE_SCORE and finish <= due:
+            expected, safe = min(expected, due), min(safe, due)
+        return Forecast(expected, safe, round(_NORMAL.cdf(score), 2), finish, due)
+
+    def _score(self, expected: int, safe: int, due: int) -> float:
+        """How many standard deviations the due date is off, if finishes were normal."""
+        slack = self._hours.between(expected, min(due, safe + _FAR_OFF))
+        return _SAFE_SCORE * slack / max(1, self._hours.between(expected, safe))
 
     def fields(self, name: str) -> documents.Forecast:
         """An order's forecast as published. One that is over has none."""

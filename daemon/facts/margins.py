@@ -6,7 +6,7 @@ from shopwolf.daemon.state.experience import Experience, FirstForecast
 from shopwolf.daemon.state.state import State
 from shopwolf.solver.availability import shop_time
 
-_FIRST_GUESS = 0.3
+_FIRST_GUESS = 0.4
 # So many finished orders weigh as much as the first guess.
 _ORDERS_TO_MATCH_IT = 20
 _KEPT_MARGINS = 200

@@ -1,8 +1,8 @@
 """From a plan's trials to dates, with an allowance for replans and for orders yet to come.
 
-The trials keep the plan as it is. But later orders and replans push an order back, the more the
-longer it has to wait and the more slack it has. That is its exposure, and the allowance is a share
-of it, the margin.
+The trials keep the plan as it is. But until its last step starts, an order can be passed by new
+orders or by the work behind it. That time is its exposure, and the allowance is a share of it, the
+margin. A replan spends an order's slack readily, but only new orders push it past its due date.
 """
 
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ from shopwolf.solver.forecast.trials import Hours, Integers, Reals
 from shopwolf.solver.model import Operation, Problem
 
 SAFE_SHARE = 0.9
-# How readily an order gives way, by its slack as a share of the time until it ends.
-_SLACK, _YIELDING = (0, 0.5), (0.3, 1.3)
+# The share of the allowance for new orders that an order gives up its due date for.
+_PAST_DUE = 0.25
 
 
 class Inflow(NamedTuple):
@@ -54,9 +54,11 @@ def outlook(
     hours = hours_of([shop_time(shop, now)], now, horizon)
     due = np.array([order.due or FOREVER for order in problem.orders], np.int64) - now
     ahead = np.maximum(np.array(last_starts, np.int64) - now, 0)
-    exposure = _exposure(hours, ahead, trials[:, median], due, inflow.gap)
-    allowance = (inflow.margin * exposure[:, None] * _shape(trials.shape[1])).astype(np.int64)
-    pushed = np.where(allowance > 0, _instant(hours, _worked(hours, trials) + allowance), trials)
+    waits, ends = _worked(hours, ahead), _worked(hours, trials[:, median])
+    to_come = waits * ahead / (ahead + inflow.gap)
+    exposure = np.maximum(to_come, np.minimum(waits, ends.max(initial=0) - ends))
+    within_slack = np.minimum(_pushed(hours, trials, inflow.margin * exposure), due[:, None])
+    pushed = np.maximum(within_slack, _pushed(hours, trials, inflow.margin * _PAST_DUE * to_come))
     return Outlook(
         expected=(pushed[:, median] + now).tolist(),
         safe=(pushed[:, safe] + now).tolist(),
@@ -66,14 +68,9 @@ def outlook(
     )
 
 
-def _exposure(hours: Hours, ahead: Integers, ends: Integers, due: Integers, gap: float) -> Reals:
-    """Until its last step starts, an order can be passed by new orders or by the work behind it."""
-    waits = _worked(hours, ahead)
-    to_come = waits * ahead / (ahead + gap)
-    behind = _worked(hours, ends).max(initial=0) - _worked(hours, ends)
-    yielding = np.interp((due - ends) / (ends + 1), _SLACK, _YIELDING)
-    exposure: Reals = np.maximum(to_come, np.minimum(waits, behind)) * yielding
-    return exposure
+def _pushed(hours: Hours, trials: Integers, safe_allowance: Reals) -> Integers:
+    allowance = (safe_allowance[:, None] * _shape(trials.shape[1])).astype(np.int64)
+    return np.where(allowance > 0, _instant(hours, _worked(hours, trials) + allowance), trials)
 
 
 @cache

@@ -193,3 +193,17 @@ def test_an_order_with_slack_allows_for_a_replan_that_lets_others_pass():
 
     assert allowance(others=0) < 0.5
     assert 2 < allowance(others=3) < 10
+
+
+def test_a_replan_may_spend_an_orders_slack_but_is_not_expected_to_make_it_late(monkeypatch):
+    monkeypatch.setattr(forecasts, "_ALWAYS_SAMPLED", 0)
+    daemon = scheduler([{"stage": "a", "time": 10}], 0.01)
+    daemon.send(
+        [order("first", 11), order("SO", 22), *(order(f"B{n}", 99) for n in range(3))], at(0)
+    )
+    sampled = entry(daemon, "SO")
+    daemon.send([{"type": "machine.down", "machine": "a0", "until": at(1.1)}], at(1))
+    moved = entry(daemon, "SO")
+    assert [hour(one["finish"]) for one in (sampled, moved)] == [20, 20.1]
+    for one in (sampled, moved):
+        assert (hour(one["safe_finish"]), one["on_time_chance"]) == (22, 1)
