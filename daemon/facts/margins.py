@@ -2,16 +2,19 @@
 
 from math import inf
 
+from shopwolf.config.times import DAY
 from shopwolf.daemon.state.experience import Experience, FirstForecast
 from shopwolf.daemon.state.state import State
 from shopwolf.solver.availability import shop_time
 
-_FIRST_GUESS = 0.4
+_FIRST_GUESS = 0.55
 # So many finished orders weigh as much as the first guess.
 _ORDERS_TO_MATCH_IT = 20
 _KEPT_MARGINS = 200
 _KEPT_ARRIVALS = 20
 _HIGHEST = 5
+# A few orders within minutes say nothing of how many a day brings.
+_SHORTEST_WATCH = DAY
 
 
 def updated(before: State, state: State) -> Experience:
@@ -51,4 +54,6 @@ def safe_margin(experience: Experience) -> float:
 def arrival_gap(state: State) -> float:
     """The usual seconds between arrivals; endless while all orders have come at once."""
     arrivals = state.experience.arrivals
-    return (state.time - arrivals[0]) / (len(arrivals) - 1) if len(arrivals) > 1 else inf
+    if len(arrivals) < 2:
+        return inf
+    return max(state.time - arrivals[0], _SHORTEST_WATCH) / (len(arrivals) - 1)

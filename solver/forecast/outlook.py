@@ -19,7 +19,7 @@ from shopwolf.solver.model import Operation, Problem
 
 SAFE_SHARE = 0.9
 # The share of the allowance for new orders that an order gives up its due date for.
-_PAST_DUE = 0.25
+_PAST_DUE = 0.4
 
 
 class Inflow(NamedTuple):
@@ -55,7 +55,8 @@ def outlook(
     due = np.array([order.due or FOREVER for order in problem.orders], np.int64) - now
     ahead = np.maximum(np.array(last_starts, np.int64) - now, 0)
     waits, ends = _worked(hours, ahead), _worked(hours, trials[:, median])
-    to_come = waits * ahead / (ahead + inflow.gap)
+    newcomers, done_before = ahead / inflow.gap, np.searchsorted(np.sort(ends), ends)
+    to_come = waits * newcomers / (newcomers + done_before + 1)
     exposure = np.maximum(to_come, np.minimum(waits, ends.max(initial=0) - ends))
     within_slack = np.minimum(_pushed(hours, trials, inflow.margin * exposure), due[:, None])
     pushed = np.maximum(within_slack, _pushed(hours, trials, inflow.margin * _PAST_DUE * to_come))

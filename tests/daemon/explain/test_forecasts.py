@@ -207,3 +207,10 @@ def test_a_replan_may_spend_an_orders_slack_but_is_not_expected_to_make_it_late(
     assert [hour(one["finish"]) for one in (sampled, moved)] == [20, 20.1]
     for one in (sampled, moved):
         assert (hour(one["safe_finish"]), one["on_time_chance"]) == (22, 1)
+
+
+def test_one_more_order_does_not_put_a_long_book_at_risk():
+    daemon = scheduler([{"stage": "a", "time": 2}], 0.05)
+    daemon.send([order(f"SO-{n}", 2 * n + 6) for n in range(60)], at(0))
+    daemon.send([order("new", 999), {"type": "plan.requested"}], at(0.1))
+    assert min(one["on_time_chance"] for one in daemon.plan["orders"]) > 0.9
