@@ -115,14 +115,17 @@ def test_a_decision_does_not_wait_for_a_draft(tmp_path):
             assert go.wait(60)
         return modes.complete(*arguments)
 
-    with Site(tmp_path, complete=complete) as site, ThreadPoolExecutor() as pool:
-        with site.client() as client:
-            slow = pool.submit(client.post, "/api/drafts", json=[RUSH])
-            assert began.wait(60)
-            site.play(*BOOK)
-            assert not slow.done()
-            go.set()
-            assert slow.result().status_code == 201
+    with (
+        Site(tmp_path, complete=complete) as site,
+        ThreadPoolExecutor() as pool,
+        site.client() as client,
+    ):
+        slow = pool.submit(client.post, "/api/drafts", json=[RUSH])
+        assert began.wait(60)
+        site.play(*BOOK)
+        assert not slow.done()
+        go.set()
+        assert slow.result().status_code == 201
 
 
 def test_under_approval_the_daemon_proposes_and_the_planner_commits(tmp_path):
