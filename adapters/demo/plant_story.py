@@ -27,8 +27,8 @@ def _report(kind: str, op: Operation, **counts: int) -> dict[str, object]:
 
 
 def _slow_progress(state: State) -> Iterator[Draft]:
-    for op in _running(state):
-        done = op.quantity * (state.time - op.start) // (op.end - op.start) // 2
+    for op in sorted(_running(state), key=lambda op: op.end):
+        done = op.quantity * (state.time - op.start) // (op.end - op.start) * 3 // 4
         news = f"{op.machine} runs slow: {done} of the {op.quantity} pieces of {op.order} are done."
         yield from [Draft(news, [_report("operation.progressed", op, done=done)])] if done else ()
 

@@ -27,12 +27,15 @@ STORIES = {"gears": GEARS, "sheet-metal": PLANT}
 
 def shop_file(story: Story, http: str | None = None) -> ShopFile:
     """The sample alone: no variable of the environment may point the demo at a real broker."""
+    shop = story.shop_file()
     settings = {
+        # A quiet search goes by real time, so it would cut into the scenes.
+        "policy": shop.policy.model_copy(update={"quiet_search": 0.0}),
         "solver": SolverSettings.model_validate({"effort": story.effort, "time_limit": "0.1s"}),
         "mqtt": MqttSettings(url="embedded"),
         "http": HttpSettings() if http is None else HttpSettings(address=http),
     }
-    return story.shop_file().model_copy(update=settings)
+    return shop.model_copy(update=settings)
 
 
 def run(
