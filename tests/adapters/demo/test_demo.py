@@ -27,7 +27,8 @@ def test_the_demo_shows_every_mode_and_ends_by_itself_although_its_port_is_taken
 
     assert done.returncode == 0, done.stderr
     for mode in ("none", "left_shift", "partial", "complete"):
-        assert re.search(rf" {mode} +S = [\d.]+ % .*\n +S = .* threshold", done.stdout), mode
+        why = re.search(rf" {mode} +S = [\d.]+ % .*((\n +\S.*)+)", done.stdout)
+        assert re.search(r"S = .* threshold", " ".join(why[1].split())), mode
     assert re.search(r"breaks down.*\n +repair ", done.stdout)
     assert re.search(
         r"periodic trigger fires.*\n +complete +S last [\d.]+ % .*: cycle", done.stdout
