@@ -13,6 +13,7 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from itertools import islice
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -30,7 +31,8 @@ OPERATIONS_PER_ORDER = STAGES * BATCHES
 GATHER = 0.02
 REST_SECONDS = 0.1
 # At up to 2,000 operations, and beyond.
-TARGET_MS = {"none": (25, 150), "start": (25, 150), "finish": (25, 150), "partial": (80, 400)}
+TARGET_MS = dict.fromkeys(["none", "first start", "start", "finish"], (25, 150))
+TARGET_MS["partial"] = 80, 400
 SMALL_PLAN = 2_000
 COMPLETE_MARGIN_MS = 200
 MEGABYTES = 500
@@ -115,12 +117,18 @@ class Bench:
         self._answer("complete", [insertion(rush, draw, cycle / 2), {"type": "plan.requested"}])
 
     def _report(self) -> None:
-        """The next operation starts a moment late, which pushes others on, and ends early."""
-        op = next(op for op in self._plan["operations"] if not op.get("reported"))
-        named = {name: op[name] for name in ("order", "batch", "stage")}
-        for kind, event in (("start", "operation.started"), ("finish", "operation.finished")):
-            sleep(1)
-            self._answer(kind, [{"type": event, **named}], is_mode=False)
+        """Two operations start some seconds late, and the first ends early.
+
+        A fresh complete plan has no reserve yet, so the first delay moves most of it.
+        """
+        unreported = (op for op in self._plan["operations"] if not op.get("reported"))
+        first, second = (
+            {name: op[name] for name in ("order", "batch", "stage")} for op in islice(unreported, 2)
+        )
+        sleep(1)
+        self._answer("first start", [{"type": "operation.started", **first}], is_mode=False)
+        self._answer("start", [{"type": "operation.started", **second}], is_mode=False)
+        self._answer("finish", [{"type": "operation.finished", **first}], is_mode=False)
 
     def _answer(self, kind: str, events: list[Event], is_mode: bool = True) -> None:
         erp = self._plant.erp
