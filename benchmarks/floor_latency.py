@@ -37,7 +37,7 @@ calendar = "days"
 calendars.days.shifts = [{ days = "mon-sat", from = "06:00", to = "22:00" }]
 """
 SETUP_MINUTES = 8
-# Closed hours and set-ups make the plan 1.9 times as long. With dates this far out, some are missed.
+# Closed hours and set-ups make the plan 1.9 times as long, so some of these dates are missed.
 STRETCH = 1.5
 
 

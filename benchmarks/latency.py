@@ -30,8 +30,10 @@ STAGES, MACHINES, PRODUCTS, BATCHES = 5, 3, 8, 4
 OPERATIONS_PER_ORDER = STAGES * BATCHES
 GATHER = 0.02
 REST_SECONDS = 0.1
+# A complete plan has no reserve, so the first delay on its bottleneck moves most of it.
+FAR, FAR_OPERATIONS = "report that moves over 500", 500
 # At up to 2,000 operations, and beyond.
-TARGET_MS = dict.fromkeys(["none", "first start", "start", "finish"], (25, 150))
+TARGET_MS = dict.fromkeys(["none", FAR, "start", "finish"], (25, 150))
 TARGET_MS["partial"] = 80, 400
 SMALL_PLAN = 2_000
 COMPLETE_MARGIN_MS = 200
@@ -117,16 +119,13 @@ class Bench:
         self._answer("complete", [insertion(rush, draw, cycle / 2), {"type": "plan.requested"}])
 
     def _report(self) -> None:
-        """Two operations start some seconds late, and the first ends early.
-
-        A fresh complete plan has no reserve yet, so the first delay moves most of it.
-        """
+        """Two operations start some seconds late, and the first ends early."""
         unreported = (op for op in self._plan["operations"] if not op.get("reported"))
         first, second = (
             {name: op[name] for name in ("order", "batch", "stage")} for op in islice(unreported, 2)
         )
         sleep(1)
-        self._answer("first start", [{"type": "operation.started", **first}], is_mode=False)
+        self._answer("start", [{"type": "operation.started", **first}], is_mode=False)
         self._answer("start", [{"type": "operation.started", **second}], is_mode=False)
         self._answer("finish", [{"type": "operation.finished", **first}], is_mode=False)
 
@@ -139,6 +138,8 @@ class Bench:
         if decision["fallback"] or (is_mode and decision["mode"] != kind):
             print(f"expected the mode {kind}, but: {decision['why']}", file=sys.stderr)
             kind = "other"
+        moved = decision["changes"]["operations_moved"]
+        kind = FAR if moved > FAR_OPERATIONS and not is_mode else kind
         planned = decided
         if decision["revision"] != self._plan.get("revision"):
             planned, self._plan = erp.wait_timed(
@@ -148,7 +149,7 @@ class Bench:
             raise SystemExit("the plan came truncated")
         sleep(REST_SECONDS)
         times = (1e3 * took for took in (decided - sent, planned - sent, self._cpu() - cpu))
-        self.samples[kind].append(Sample(*times, decision["changes"]["operations_moved"]))
+        self.samples[kind].append(Sample(*times, moved))
 
     def _quote(self, order: Event) -> None:
         request = {name: order[name] for name in ("product", "quantity", "due_in")}

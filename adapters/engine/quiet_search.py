@@ -16,6 +16,8 @@ log = structlog.get_logger()
 
 # Real seconds without a step before the time counts as quiet.
 QUIET_AFTER = 1.0
+# And for each operation, since setting a search up cannot be interrupted.
+_QUIET_PER_OPERATION = 0.001
 NICENESS = 10
 
 
@@ -39,7 +41,9 @@ class QuietSearch:
         """Until the engine closes. A start is no interruption, so a fatal search cannot recur."""
         while self._interrupted.wait() and not self._decider.closing.is_set():
             self._interrupted.clear()
-            if self._decider.closing.is_set() or self._interrupted.wait(QUIET_AFTER):
+            size = len(self._decider.committer.snapshot.state.operations)
+            pause = QUIET_AFTER + size * _QUIET_PER_OPERATION
+            if self._decider.closing.is_set() or self._interrupted.wait(pause):
                 self._interrupted.set()
                 continue
             try:

@@ -106,7 +106,9 @@ class LiveSearch:
             _stand_back(self._niceness)
             result.set_result(self._complete(problem, budget, seed, self._end_if_unwanted))
         except BaseException as error:
-            result.set_exception(error)
+            # Unread, it would keep the whole search in memory through its traceback.
+            if not (self._abandoned or self._stop.is_set()):
+                result.set_exception(error)
 
     def _end_if_unwanted(self, fraction: float) -> None:
         if self._abandoned or self._stop.is_set():

@@ -21,6 +21,8 @@ _LEAST_DRIFT = 15 * MINUTE
 _DRIFT_SHARE = 0.01
 # More late orders than this are not a local matter, so idle time alone is not tried for them.
 _MOST_PLACED_AGAIN = 20
+# One early finish shifts the whole plan only for a late order among the next so many operations.
+_SOON = 500
 
 
 def late_orders(state: State) -> list[str]:
@@ -41,7 +43,8 @@ def cut_lateness(situation: Situation, calm: Outcome, search: Search) -> Outcome
     news = bool(late) and _has_news(situation, calm.state, late)
     wants_search = news or (bool(late) and _is_much(drift, calm.state))
     best = calm
-    if wants_search or (late and situation.time_gained and not situation.repair.pulls_forward):
+    has_room = situation.time_gained and not situation.repair.pulls_forward
+    if wants_search or (has_room and _has_work_soon(calm.state, late)):
         best = _best(situation, calm, late, search if wants_search else None)
     crossed = drift // _LEAST_DRIFT > situation.before.review.drift // _LEAST_DRIFT
     quiet = situation.before.review.quiet or best.searched or best.mode == "partial" or crossed
@@ -70,6 +73,10 @@ def _has_news(situation: Situation, state: State, late: list[str]) -> bool:
 
 def _terms(order: OrderRecord) -> tuple[object, ...]:
     return order.batches, order.due, order.release, order.priority, order.status
+
+
+def _has_work_soon(state: State, late: list[str]) -> bool:
+    return not {op.order for op in state.planned[:_SOON]}.isdisjoint(late)
 
 
 def _is_much(drift: int, state: State) -> bool:

@@ -85,14 +85,18 @@ def _with_reserve(
 ) -> dict[Key, int]:
     """Later starts for what was pushed on in the window's second half, unless it is frozen.
 
-    By the clock no early finish closes a gap again, so there only a short delay is rounded up.
+    By the clock no early finish closes a gap again. There only a short delay is rounded up, and on
+    all machines at once.
     """
     policy, clocks, planned = state.shop.policy, Clocks(window), state.plan.by_key
     since = max(middle, state.time + policy.freeze)
     pushed = [op for op in moved if since <= planned[op.key].start < op.start]
     reserve = min(round(fmean(op.end - op.start for op in window.planned) / 2), _LONGEST_RESERVE)
     if policy.progress == "clock":
-        pushed, reserve = [planned[op.key] for op in pushed], min(reserve, _LEAST_DELAY)
+        reserve = min(reserve, _LEAST_DELAY)
+        delays = [clocks.of(op.machine).between(planned[op.key].start, op.start) for op in pushed]
+        is_short = 0 < max(delays, default=0) < reserve
+        pushed = [op for op in window.planned if is_short and op.start >= since]
     return {op.key: clocks.of(op.machine).advance(op.start, reserve) for op in pushed}
 
 

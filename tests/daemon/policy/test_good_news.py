@@ -8,6 +8,7 @@ import pytest
 from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import decide, improve, wants_quiet_search
 from shopwolf.daemon.messages.events import PlanRequested
+from shopwolf.daemon.policy import good_news
 from shopwolf.daemon.policy.payoff import tardiness
 from tests.daemon import streams
 from tests.daemon.driver import (
@@ -129,6 +130,15 @@ def test_a_gain_too_small_for_the_work_moved_is_left():
     shop.send(0, *book, insert("last", "P", 10, due=when(80.5)))
     assert shop.send(2 - 90 / HOUR, finished(0, "cut"))["mode"] == "repair"
     assert shop.span("last", "cut") == (80, 81)
+
+
+def test_an_early_finish_leaves_a_far_late_order_to_the_quiet_search(monkeypatch):
+    monkeypatch.setattr(good_news, "_SOON", 5)
+    shop = Driver(saw(), by_due_date)
+    book = [insert(k, "P", 20, due=when(2 * k + 2)) for k in range(40)]
+    shop.send(0, *book, insert("last", "P", 10, due=when(80.5)))
+    assert shop.send(1.5, finished(0, "cut"))["changes"]["operations_moved"] == 0
+    assert improve(shop.state, at(1.5), search).decisions[0]["changes"]["rescued"] == ["last"]
 
 
 def test_a_delay_is_only_repaired_if_a_complete_plan_would_move_work_for_nothing():
