@@ -2,7 +2,7 @@
 
 That is enough if all that changes is over before anything outside the window begins. If it is
 not, the rest of a large plan moves back by a reserve more than it must. That gap takes up the
-next delays, each of which would otherwise move the whole plan again.
+next delays, each of which would otherwise move the whole plan again. It makes no order late.
 """
 
 from bisect import bisect_left
@@ -69,7 +69,10 @@ def retimed_nearby(before: State, state: State, pull_forward: bool) -> Retimed |
         return None
     whole = problem_of(state, ("placed",))
     operations = _shifted(whole, first[2] if pull_forward else None, _with_reserve(state, *first))
-    return Retimed(with_plan(state, operations), whole, operations, whole=True)
+    retimed = with_plan(state, operations)
+    if not set(retimed.late) <= set(before.late):
+        return None
+    return Retimed(retimed, whole, operations, whole=True)
 
 
 def _shifted(

@@ -87,6 +87,15 @@ def test_a_delay_moves_far_work_by_a_reserve_that_takes_the_next_one(
     assert shop.span("2", "cut")[0] == 2.3
 
 
+def test_no_order_is_late_for_the_reserve(windows, monkeypatch):
+    monkeypatch.setattr(window, "RESERVE_FROM", 30)
+    policy = {"progress": "reported"}
+    shop = Driver(make_shop({"cut": ["C"]}, {"A": {"C": 1}}, policy=policy), by_due_date)
+    shop.send(0, *(insert(k, "A", due=when(k + 1.2)) for k in range(40)), started(0, "cut"))
+    assert shop.send(1.1, finished(0, "cut"))["rule"] == "floor_departure"
+    assert shop.span("39", "cut") == (39.1, 40.1)
+
+
 def test_by_the_clock_a_delay_of_seconds_moves_far_work_once(windows, monkeypatch):
     monkeypatch.setattr(window, "RESERVE_FROM", 30)
     shop = Driver(make_shop({"cut": ["C"]}, {"A": {"C": 1}}), by_due_date)
