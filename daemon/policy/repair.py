@@ -7,7 +7,7 @@ from functools import cached_property
 from shopwolf.config.times import MINUTE
 from shopwolf.daemon.facts.applying import Facts
 from shopwolf.daemon.messages.documents import Mode
-from shopwolf.daemon.policy import placing
+from shopwolf.daemon.policy import pinning, placing
 from shopwolf.daemon.policy.window import Retimed, retimed_nearby
 from shopwolf.daemon.state.differences import differences
 from shopwolf.daemon.state.problems import problem_of, with_plan
@@ -47,7 +47,10 @@ class Repair:
             return self._nearby.state
         if self.pulls_forward:
             return self.shifted_left
-        return with_plan(self._unrepaired, shift.repair(self.problem))
+        repaired = with_plan(self._unrepaired, shift.repair(self.problem))
+        if pinning.has_moved_work(self._before, self._unrepaired):
+            return pinning.least_late(self.problem, repaired)
+        return repaired
 
     @cached_property
     def _nearby(self) -> Retimed | None:

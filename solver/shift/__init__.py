@@ -14,12 +14,13 @@ from shopwolf.solver.objectives import finishes
 from shopwolf.solver.remaining import OpenBatch
 from shopwolf.solver.shift.floor import Floor
 from shopwolf.solver.shift.holding import held
+from shopwolf.solver.shift.overtaking import overtaking
 from shopwolf.solver.shift.pin_obstacles import pin_obstacle
 from shopwolf.solver.shift.pins import reservations, retimed
 from shopwolf.solver.shift.planner import Planner, batches_of
 from shopwolf.solver.shift.sliding import ends_in_time, pull_forward, put_off
 
-__all__ = ["fallback", "held", "just_in_time", "left_shift", "pin_obstacle", "repair"]
+__all__ = ["fallback", "held", "just_in_time", "left_shift", "overtaking", "pin_obstacle", "repair"]
 
 
 def repair(problem: Problem, not_before: Mapping[Key, int] | None = None) -> tuple[Operation, ...]:
