@@ -11,12 +11,13 @@ from shopwolf.solver.shift.planner import Planner, batches_of
 def overtaking(problem: Problem, *, catch_up: bool) -> tuple[Operation, ...]:
     """The pins, and then each operation, as it falls due, in the first gap on its machine.
 
-    With `catch_up`, work may start early on a machine where other work has lost its place.
+    With `catch_up`, work may start early on the machines of pinned batches and of delayed work.
     """
     batches, planned = batches_of(problem), {op.key: op for op in problem.planned}
     starts = pinned_starts(problem, batches)
     planner = Reserver(problem, starts).reserve(Planner(Floor(problem), batches), starts)
-    disturbed = {problem.pins[key].machine for key in starts}
+    pinned = {key[:2] for key in starts}
+    disturbed = {op.machine for op in problem.planned if op[:2] in pinned}
     thaw = problem.now + problem.shop.policy.freeze
     coming: list[tuple[int, Operation]] = []
 
