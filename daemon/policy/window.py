@@ -86,21 +86,20 @@ def _shifted(
 def _with_reserve(
     state: State, window: Problem, moved: Iterable[Operation], middle: int
 ) -> dict[Key, int]:
-    """Later starts for what was pushed on in the window's second half, unless it is frozen.
+    """Later starts for the window's second half, unless it is frozen.
 
-    By the clock no early finish closes a gap again. There only a short delay is rounded up, and on
-    all machines at once.
+    By the clock no early finish closes a gap again, so there only a short delay is rounded up.
     """
-    policy, clocks, planned = state.shop.policy, Clocks(window), state.plan.by_key
-    since = max(middle, state.time + policy.freeze)
-    pushed = [op for op in moved if since <= planned[op.key].start < op.start]
+    policy, clocks = state.shop.policy, Clocks(window)
+    since, starts = max(middle, state.time + policy.freeze), {op.key: op.start for op in moved}
+    later = [(op, clocks.of(op.machine)) for op in window.planned if op.start >= since]
     reserve = min(round(fmean(op.end - op.start for op in window.planned) / 2), _LONGEST_RESERVE)
     if policy.progress == "clock":
-        reserve = min(reserve, _LEAST_DELAY)
-        delays = [clocks.of(op.machine).between(planned[op.key].start, op.start) for op in pushed]
-        is_short = 0 < max(delays, default=0) < reserve
-        pushed = [op for op in window.planned if is_short and op.start >= since]
-    return {op.key: clocks.of(op.machine).advance(op.start, reserve) for op in pushed}
+        delays = [clock.between(op.start, starts.get(op.key, op.start)) for op, clock in later]
+        reserve, starts = min(reserve, _LEAST_DELAY), {}
+        if not 0 < max(delays, default=0) < reserve:
+            return {}
+    return {op.key: clock.advance(starts.get(op.key, op.start), reserve) for op, clock in later}
 
 
 def _cut_down(state: State, inside: Sequence[Operation]) -> Problem:
