@@ -30,9 +30,9 @@ from shopwolf.solver.tuned.survey import Survey
 Pairs = Iterator[tuple[Task, Task]]
 Schedule = Callable[[Score, int, float], Heat]
 
-_HUNTING = 0.15  # the share of a first plan's rounds that goes to the pack
+_HUNTING = 0.3  # the share of a first plan's rounds that goes to the pack
 _FEWEST_LAPS, _MOST_LAPS = 3, 6
-_HUNTING_IN_LAPS, _LAST_LAP = 0.3, 0.3
+_LAST_LAP = 0.3  # the share of them in which the best plan of all laps is searched again
 _MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
 _RUSHES, _RUSHED_OPERATIONS = 12, 20_000  # the most trials, and operations timed in all of them
 _RUSHING = (2.0, 1.0), (100.0, 0.1), (1.3, 0.3)  # lead and push, as `push_in` takes them
@@ -133,7 +133,7 @@ class Search:
         last = int(rounds * _LAST_LAP)
         for lap in range(laps):
             own = (rounds - last + lap) // laps
-            hunting = max(1, round(own * _HUNTING_IN_LAPS))
+            hunting = max(1, round(own * _HUNTING))
             yield from self.pack.roam(hunting)
             weights = self._aims.for_wolves()
             for leader in self._leaders:
