@@ -1,7 +1,7 @@
 """When an order could be done, were it inserted now. A quote changes nothing."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from shopwolf.config import limits
 from shopwolf.config.errors import InputError
@@ -142,10 +142,10 @@ def _searched(state: State) -> State:
 def _promise(plan: State, calm: State, name: str) -> Promise:
     finish, others = plan.finish(name), [other for other in plan.orders if other != name]
     was = {other: calm.lateness(other) if other in calm.orders else 0 for other in others}
-    return Promise(
+    promise = Promise(
         finish=None if finish is None else format_time(finish, plan.shop.zone),
         late_hours=hours(plan.lateness(name)),
         makes_late=[other for other in others if plan.lateness(other) and not was[other]],
         added_late_hours=hours(sum(max(0, plan.lateness(other) - was[other]) for other in others)),
-        **forecasts.fields(plan, name),
     )
+    return promise | cast(Promise, forecasts.fields(plan, name))

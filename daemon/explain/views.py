@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import cast
 from zoneinfo import ZoneInfo
 
 from shopwolf.config.times import HOUR, format_time
@@ -102,8 +103,8 @@ def _order(
         state=state.order_state(order.id, state.summary.time),
         priority=order.priority,
         short=order.short,
-        **reader.fields(order.id),
     )
+    document.update(cast(OrderDocument, reader.fields(order.id)))
     if order.label is not None:
         document["label"] = order.label
     if order.customer is not None:
