@@ -54,7 +54,8 @@ function Events({ draft: { events, receipts, why } }) {
     </li>`;
   return html`
     <${Tile} title="In this draft" headline=${events.length ? count(events.length, "change") : "A new plan"}
-      note="The floor sees none of it until you commit" empty=${why}>
+      note="The floor sees none of it until you commit">
       ${capped(entries.sort((a, b) => Math.sign(b.remarks.length) - Math.sign(a.remarks.length)), row)}
+      ${why && html`<li class="change quiet why">${why}</li>`}
     <//>`;
 }

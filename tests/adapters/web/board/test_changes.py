@@ -40,7 +40,7 @@ def test_changes_gather_in_a_draft_and_reach_the_journal_only_on_commit(tmp_path
         press(page, "Cancel order")
         view(page, "Today")
         press(page, "Remove: Cancel three")
-        expect(tile(page, "In this draft").locator("li")).to_have_text(
+        expect(tile(page, "In this draft").locator("li:not(.why)")).to_have_text(
             ["Hold one: No steelRemove", "Change three: due Mon 9 Mar, for AcmeRemove"]
         )
         expect(tile(page, "Orders that gain")).to_contain_text(re.compile("two.*now on time"))
