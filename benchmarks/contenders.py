@@ -7,14 +7,14 @@ from benchmarks.instances import with_solver
 from benchmarks.peers import PEERS
 from benchmarks.peers.evaluator import Evaluator
 from shopwolf.solver import paper
+from shopwolf.solver.budget import Pace
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.front import front_of
 from shopwolf.solver.kernels.archive import Archive
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.modes import complete
 from shopwolf.solver.objectives import measure
-from shopwolf.solver.pace import Pace
-from shopwolf.solver.shift import held
+from shopwolf.solver.retiming import held
 
 Search = Callable[[Problem, Budget, int], Solution]
 
@@ -26,17 +26,17 @@ ABLATIONS = {
 
 
 def _imogwo(parts: paper.Parts, problem: Problem, budget: Budget, seed: int) -> Solution:
-    layout = _layout(problem)
-    return _solution(layout, *paper.search(layout, Pace(budget), seed, parts=parts))
+    encoding = _encoding(problem)
+    return _solution(encoding, *paper.search(encoding, Pace(budget), seed, parts=parts))
 
 
 def run_peer(
     peer: Callable[[Evaluator, int], None], problem: Problem, budget: Budget, seed: int
 ) -> Solution:
-    layout = _layout(problem)
-    evaluator = Evaluator(layout, budget)
+    encoding = _encoding(problem)
+    evaluator = Evaluator(encoding, budget)
     peer(evaluator, seed)
-    return _solution(layout, evaluator.archive, evaluator.evaluations)
+    return _solution(encoding, evaluator.archive, evaluator.evaluations)
 
 
 def _tuned(problem: Problem, budget: Budget, seed: int) -> Solution:
@@ -45,13 +45,13 @@ def _tuned(problem: Problem, budget: Budget, seed: int) -> Solution:
     return complete(problem, budget, seed)
 
 
-def _layout(problem: Problem) -> Layout:
-    return Layout(with_solver(problem, profile="paper"), held(problem))
+def _encoding(problem: Problem) -> Encoding:
+    return Encoding(with_solver(problem, profile="paper"), held(problem))
 
 
-def _solution(layout: Layout, archive: Archive, evaluations: int) -> Solution:
-    plan = layout.operations(archive.champion)
-    objectives = measure(layout.problem, plan)
+def _solution(encoding: Encoding, archive: Archive, evaluations: int) -> Solution:
+    plan = encoding.operations(archive.champion)
+    objectives = measure(encoding.problem, plan)
     front = front_of(archive, objectives)
     return Solution(plan, objectives, front, evaluations=evaluations)
 
@@ -66,7 +66,7 @@ CONTENDERS: dict[str, Search] = {
 
 def paper_effort(problem: Problem) -> Budget:
     """As many evaluations as the published algorithm makes in its 200 iterations."""
-    return Budget(effort=paper.Hunt(Layout(problem), seed=0).length)
+    return Budget(effort=paper.Hunt(Encoding(problem), seed=0).length)
 
 
 def compile_all(problem: Problem) -> None:

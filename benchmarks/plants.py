@@ -13,11 +13,11 @@ from benchmarks.instances import with_solver
 from benchmarks.plant_instances import SHAPES, Shape, plant, read_plants
 from benchmarks.report import print_table
 from shopwolf.config.times import DAY, HOUR
-from shopwolf.solver.layout.layout import Layout
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.model import Budget, Operation, Problem
 from shopwolf.solver.modes import complete, warm_up
 from shopwolf.solver.objectives import movement
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from shopwolf.solver.tuned.search import Search
 from shopwolf.solver.tuned.survey import Survey
 
@@ -31,15 +31,15 @@ def tardiness(problem: Problem, time_limit: float, seeds: int) -> float:
 
 def by_rule(problem: Problem, seconds: float) -> Sequence[Operation]:
     """The look-ahead rule alone, with its weights and offsets tuned for so long on one core."""
-    layout, until = Layout(problem), perf_counter() + seconds
-    search = Search(Survey(layout), 1)
+    encoding, until = Encoding(problem), perf_counter() + seconds
+    search = Search(Survey(encoding), 1)
     for tasks in search.pack.hunt(10_000):
         if perf_counter() > until:
             break
         for task in tasks:
             task.run(2_000)
     search.gather()
-    return layout.operations(search.alpha.archive.champion)
+    return encoding.operations(search.alpha.archive.champion)
 
 
 def _operations(problem: Problem) -> int:

@@ -22,10 +22,10 @@ from shopwolf.adapters.generator.scenario import Kind, Scenario
 from shopwolf.adapters.replay.run import Replay
 from shopwolf.config import sample
 from shopwolf.solver import modes
+from shopwolf.solver.budget import Progress
 from shopwolf.solver.model import Budget, Problem, Solution
 from shopwolf.solver.objectives import measure
-from shopwolf.solver.pace import Progress
-from shopwolf.solver.shift import fallback, held, repair
+from shopwolf.solver.retiming import fallback, held, repair
 
 MOVEMENT_SHARE = 0.35
 REPLAY_SECONDS = 60

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Union, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from shopwolf.config.places import Key, spell
 from shopwolf.config.shop import ShopFile
+from shopwolf.config.toml_lines import Key, spell
 from shopwolf.config.values import nearest, shown
 
 _SECRET_KEYS = ("password", "token", "url")

@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from shopwolf.config.errors import InputError
+from shopwolf.config.impossible_steps import what_never_happens
 from shopwolf.config.mistakes import Mistake, field_mistakes
-from shopwolf.config.never import what_never_happens
-from shopwolf.config.places import Key, key_lines, line_of, spell
 from shopwolf.config.references import reference_mistakes
 from shopwolf.config.shop import ShopFile
+from shopwolf.config.toml_lines import Key, key_lines, line_of, spell
 
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 _SYNTAX_HINTS = (

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from shopwolf.config.mistakes import Mistake
-from shopwolf.config.places import Key
 from shopwolf.config.times import parse_seconds
+from shopwolf.config.toml_lines import Key
 from shopwolf.config.values import nearest, parse_id
 
 Data = dict[str, Any]

@@ -9,11 +9,11 @@ from typing import Any
 
 from shopwolf.config import limits
 from shopwolf.config.mistakes import Mistake
-from shopwolf.config.places import Key
 from shopwolf.config.raw import Data, is_zero, items, name_in, repeats, unknown
 from shopwolf.config.route_checks import route_mistakes
 from shopwolf.config.shop import ANY_FAMILY
 from shopwolf.config.sources import INPUT_ROOTS, topics_overlap
+from shopwolf.config.toml_lines import Key
 
 _OVERLAPS_INPUTS = (
     "lies under mqtt.prefix or includes it; write a topic under the prefix without it, "

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 from shopwolf.config import limits
 from shopwolf.config.mistakes import Mistake
-from shopwolf.config.places import Key
 from shopwolf.config.raw import Data, is_zero, items, name_in, repeats, unknown
+from shopwolf.config.toml_lines import Key
 from shopwolf.config.values import nearest
 
 Stages = Mapping[str, Collection[str]]

@@ -21,7 +21,7 @@ from shopwolf.daemon.messages.documents import (
 )
 from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.messages.receipts import rejected
-from shopwolf.daemon.policy import actions, approval, good_news, payoff, transitions
+from shopwolf.daemon.policy import actions, approval, good_news, payoff, rules
 from shopwolf.daemon.policy.actions import Outcome, Search
 from shopwolf.daemon.policy.good_news import wants_quiet_search
 from shopwolf.daemon.policy.situation import Situation
@@ -163,7 +163,7 @@ def _is_due(last: State, state: State) -> bool:
 
 
 def _decide(situation: Situation, search: Search) -> Decided:
-    row = transitions.choose(situation)
+    row = rules.choose(situation)
     outcome = row.action(situation, search)._replace(rule=row.rule)
     return _approved(situation, good_news.cut_lateness(situation, outcome, search), row.trigger)
 

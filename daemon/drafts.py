@@ -12,10 +12,10 @@ from shopwolf.daemon.messages.events import Event, PlanRequested
 from shopwolf.daemon.policy import actions, placing
 from shopwolf.daemon.policy.actions import Outcome
 from shopwolf.daemon.policy.situation import Situation
-from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.review import Review
+from shopwolf.daemon.state.solver_input import problem_of
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import modes, shift
+from shopwolf.solver import modes, retiming
 from shopwolf.solver.model import Objectives, Operation
 
 TOLERANCE = HOUR
@@ -79,7 +79,7 @@ def _fitted(state: State, plan: Shown) -> State:
         for op in map(Operation._make, plan["operations"])
         if op.key not in begun and op.order in orders and orders[op.order].status == "placed"
     ]
-    operations = shift.repair(replace(problem, planned=tuple(wanted)))
+    operations = retiming.repair(replace(problem, planned=tuple(wanted)))
     try:
         return placing.checked(state, problem, operations)
     except placing.InfeasiblePlanError:

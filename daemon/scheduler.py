@@ -24,8 +24,8 @@ from shopwolf.daemon.messages.events import Event, Rejection, dump_event
 from shopwolf.daemon.messages.parsing import read_events
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
+from shopwolf.solver.budget import DEFAULT_EFFORT
 from shopwolf.solver.model import Budget, Problem, Solution
-from shopwolf.solver.pace import DEFAULT_EFFORT
 
 # How long nothing must arrive before the quiet search, and its effort against a plain search's.
 QUIET_AFTER = 5 * MINUTE

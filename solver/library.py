@@ -9,8 +9,8 @@ from numbers import Real
 from typing import NamedTuple
 
 from shopwolf.config.errors import InputError
-from shopwolf.config.never import never_runs
-from shopwolf.config.own_routes import read_route
+from shopwolf.config.impossible_steps import never_runs
+from shopwolf.config.order_routes import read_route
 from shopwolf.config.settings import Profile
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR

@@ -1,4 +1,4 @@
-"""The two modes that search. Those that only retime are in `shift`.
+"""The two modes that search. Those that only retime are in `retiming`.
 
 The kernels are imported on first use, since loading Numba takes a good part of a second.
 """
@@ -8,13 +8,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopwolf.config.settings import Profile
+from shopwolf.solver.budget import Pace, Progress
 from shopwolf.solver.model import Budget, Operation, Problem, Solution
 from shopwolf.solver.objectives import measure
-from shopwolf.solver.pace import Pace, Progress
-from shopwolf.solver.shift import fallback, held, just_in_time, repair
+from shopwolf.solver.retiming import fallback, held, just_in_time, repair
 
 if TYPE_CHECKING:
-    from shopwolf.solver.layout.layout import Layout
+    from shopwolf.solver.encoding.encoding import Encoding
 
 # How much further than at first the calendars are unrolled, while a plan outruns them.
 _FORESIGHTS = (1, 4, 16, 64, 256)
@@ -31,17 +31,17 @@ def complete(
 
     pace = Pace(budget, on_progress)
     feasible = _repaired(problem)
-    layout = _layout(feasible, _frozen(feasible), problem.planned)
-    if not layout.batches:
-        return _solution(problem, layout.fixed)
-    if problem.shop.solver.profile == "paper" and paper.covers(layout):
-        archive, evaluations = paper.search(layout, pace, seed)
+    encoding = _encoding(feasible, _frozen(feasible), problem.planned)
+    if not encoding.batches:
+        return _solution(problem, encoding.fixed)
+    if problem.shop.solver.profile == "paper" and paper.covers(encoding):
+        archive, evaluations = paper.search(encoding, pace, seed)
     else:
-        archive, evaluations = tuned.search(layout, pace, seed)
+        archive, evaluations = tuned.search(encoding, pace, seed)
     if best_score(archive).breach:
         solution = _solution(problem, fallback(feasible))
     else:
-        found = solution = _solution(problem, layout.operations(archive.champion))
+        found = solution = _solution(problem, encoding.operations(archive.champion))
         if (timed := just_in_time(feasible, found.operations)) != found.operations:
             solution = _solution(problem, timed)
         solution = solution._replace(front=front_of(archive, found.objectives, solution.objectives))
@@ -63,12 +63,12 @@ def fit_in(problem: Problem, orders: Collection[str], seed: int) -> tuple[Operat
     from shopwolf.solver.tuned.insertion import insert
 
     wanted = set(orders)
-    layout = _layout(problem, _held_in_partial(problem, wanted), problem.planned)
-    if not layout.batches:
-        return layout.fixed
-    if (nodes := insert(layout, wanted, seed)) is None:
+    encoding = _encoding(problem, _held_in_partial(problem, wanted), problem.planned)
+    if not encoding.batches:
+        return encoding.fixed
+    if (nodes := insert(encoding, wanted, seed)) is None:
         return fallback(problem)
-    return just_in_time(problem, layout.operations(nodes))
+    return just_in_time(problem, encoding.operations(nodes))
 
 
 def warm_up(on_compile: Callable[[], None], profile: Profile | None = None) -> None:
@@ -78,16 +78,16 @@ def warm_up(on_compile: Callable[[], None], profile: Profile | None = None) -> N
     load_kernels(on_compile, profile)
 
 
-def _layout(
+def _encoding(
     problem: Problem, kept: tuple[Operation, ...], previous: tuple[Operation, ...]
-) -> "Layout":
-    from shopwolf.solver.layout.layout import Layout
+) -> "Encoding":
+    from shopwolf.solver.encoding.encoding import Encoding
 
     for foresight in _FORESIGHTS:
-        layout = Layout(problem, kept, previous, foresight)
-        if not layout.batches or layout.sees_far_enough():
+        encoding = Encoding(problem, kept, previous, foresight)
+        if not encoding.batches or encoding.sees_far_enough():
             break
-    return layout
+    return encoding
 
 
 def _frozen(problem: Problem) -> tuple[Operation, ...]:

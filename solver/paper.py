@@ -6,6 +6,8 @@ from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
+from shopwolf.solver.budget import Pace
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import Archive, new_archive
 from shopwolf.solver.kernels.calendars import NEVER
@@ -27,8 +29,6 @@ from shopwolf.solver.kernels.paper.pack import (
 from shopwolf.solver.kernels.paper.selection import new_ranking
 from shopwolf.solver.kernels.paper.variation import new_splice
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout.layout import Layout
-from shopwolf.solver.pace import Pace
 
 _PROGRESS_REPORTS = 10
 
@@ -44,9 +44,9 @@ class Parts(NamedTuple):
 PUBLISHED = Parts()
 
 
-def covers(layout: Layout) -> bool:
+def covers(encoding: Encoding) -> bool:
     """Whether the paper's decoder can plan it: a flow shop with no scarce resource or timed pin."""
-    tables = layout.tables
+    tables = encoding.tables
     pinned = (tables.tasks["deadline"][: tables.operations] != NEVER).any()
     return is_flow(tables) and not (len(tables.needs) or pinned)
 
@@ -54,12 +54,12 @@ def covers(layout: Layout) -> bool:
 class Hunt:
     """One search, which can stop after any evaluation and is the same wherever it stops."""
 
-    def __init__(self, layout: Layout, seed: int, parts: Parts = PUBLISHED) -> None:
-        tables, goal = layout.tables, layout.problem.shop.solver.goal
-        flow = flow_of(tables, layout.blank)
+    def __init__(self, encoding: Encoding, seed: int, parts: Parts = PUBLISHED) -> None:
+        tables, goal = encoding.tables, encoding.problem.shop.solver.goal
+        flow = flow_of(tables, encoding.blank)
         self._genome, self._rng, self._parts = new_genome(flow), new_rng(seed), parts
-        decoder = new_decoder(flow, layout.blank)
-        self.archive = new_archive(layout.blank, ranking(goal, replan=False), ARCHIVE_SIZE)
+        decoder = new_decoder(flow, encoding.blank)
+        self.archive = new_archive(encoding.blank, ranking(goal, replan=False), ARCHIVE_SIZE)
         self.pack = new_pack(self._genome, len(self.archive.scores))
         self._assess = partial(
             assess,
@@ -99,10 +99,10 @@ class Hunt:
 
 
 def search(
-    layout: Layout, pace: Pace, seed: int, *, parts: Parts = PUBLISHED
+    encoding: Encoding, pace: Pace, seed: int, *, parts: Parts = PUBLISHED
 ) -> tuple[Archive, int]:
     """The archive and the number of plans evaluated, which is at least one."""
-    hunt = Hunt(layout, seed, parts)
+    hunt = Hunt(encoding, seed, parts)
     hunt.advance(1)
     began = perf_counter()
     limit = hunt.length if pace.time_limit is not None else min(hunt.length, pace.effort)

@@ -17,16 +17,16 @@ from numba.core import event
 
 from shopwolf.config.settings import Profile
 from shopwolf.config.shop import Shop
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.forecast.sampling import Variation, sample_finishes
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.compiling.compiler import cache_folder
 from shopwolf.solver.kernels.local_search.costs import Aim
 from shopwolf.solver.kernels.local_search.slack import hold_in_place, new_slack
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Order, Problem
 from shopwolf.solver.paper import Hunt
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from shopwolf.solver.tuned.aims import Heat
 from shopwolf.solver.tuned.insertion import filled, first_unplaced, pushed
 from shopwolf.solver.tuned.leader import Leader
@@ -72,30 +72,30 @@ def _start_helper(stack: ExitStack) -> None:
 
 def _change_plans() -> None:
     """Use the kernels that work on a plan, which share most of their routines."""
-    survey = Survey(Layout(_tiny_problem(lanes=False)))
+    survey = Survey(Encoding(_tiny_problem(lanes=False)))
     leader, plan = (
         Leader(survey, ranking("on-time", False), new_rng(1)),
-        survey.layout.current_plan(),
+        survey.encoding.current_plan(),
     )
     if (nodes := filled(survey, plan, first_unplaced(survey, plan))) is not None:
         leader.take_plan(nodes)
         leader.anneal(Heat(Aim(), 0.0), range(survey.operations), 1)
-        hold_in_place(survey.tables, survey.layout.relinked(nodes), new_slack(nodes), Aim())
+        hold_in_place(survey.tables, survey.encoding.relinked(nodes), new_slack(nodes), Aim())
         pushed(survey, nodes, survey.firsts, 1.0, 1.0)
-        survey.layout.operations(nodes)
+        survey.encoding.operations(nodes)
 
 
 def _make_plans(profile: Profile | None) -> None:
     """Use all the others."""
     for lanes in (True, False):
         problem = _tiny_problem(lanes)
-        search = Search(Survey(Layout(problem)), 1)
+        search = Search(Survey(Encoding(problem)), 1)
         for task in chain.from_iterable(islice(search.tasks(rounds=10), 9)):
             task.run(1)
         search.gather()
     sample_finishes(replace(problem, planned=fallback(problem)), (), Variation(0.1), 1)
     if profile != "tuned":
-        Hunt(Layout(problem), 1).advance(300)
+        Hunt(Encoding(problem), 1).advance(300)
 
 
 def _tiny_problem(lanes: bool) -> Problem:

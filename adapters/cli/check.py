@@ -18,8 +18,8 @@ def command(
     """Validate a shop file, and a plan against it. Exits 1 if the plan is infeasible."""
     from shopwolf.adapters.files.shopfile import load_shop
     from shopwolf.adapters.plans.checking import plan_violations
-    from shopwolf.config.never import what_no_product_needs
-    from shopwolf.config.places import spell
+    from shopwolf.config.impossible_steps import what_no_product_needs
+    from shopwolf.config.toml_lines import spell
 
     model = load_shop(shop).shop
     resources = f", resources: {len(model.resources)}" if model.resources else ""

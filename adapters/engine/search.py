@@ -12,8 +12,8 @@ import structlog
 
 from shopwolf.adapters.journal.records import StepRecord
 from shopwolf.daemon.admission.faults import SearchError, describe
+from shopwolf.solver.budget import Progress
 from shopwolf.solver.model import Budget, Problem, Solution
-from shopwolf.solver.pace import Progress
 
 log = structlog.get_logger()
 

@@ -6,7 +6,6 @@ from typing import Any
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from shopwolf.config.errors import InputError
-from shopwolf.config.places import Key
 from shopwolf.config.settings import (
     HttpSettings,
     JournalSettings,
@@ -14,6 +13,7 @@ from shopwolf.config.settings import (
     PolicySettings,
     SolverSettings,
 )
+from shopwolf.config.toml_lines import Key
 
 PREFIX = "SHOPWOLF_"
 # Two ways to give one setting. Whichever comes from the higher layer must win.

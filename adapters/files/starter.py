@@ -12,8 +12,8 @@ from shopwolf.adapters.files.routings import read_routings
 from shopwolf.adapters.files.routings.products import with_units
 from shopwolf.adapters.files.tables.source import Choices, Source
 from shopwolf.adapters.files.text import read_bytes
-from shopwolf.config.places import toml_key
 from shopwolf.config.shop import UNIT_SECONDS
+from shopwolf.config.toml_lines import toml_key
 
 _HEAD = """\
 name = {name}

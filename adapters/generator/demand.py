@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from shopwolf.adapters.generator.scenario import Scenario
 from shopwolf.config.errors import InputError
+from shopwolf.config.impossible_steps import never_runs
 from shopwolf.config.limits import BATCHES_PER_ORDER
-from shopwolf.config.never import never_runs
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
 from shopwolf.solver.availability import WorkingTime, machine_clocks

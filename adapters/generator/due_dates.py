@@ -15,8 +15,8 @@ from shopwolf.config.times import MINUTE
 from shopwolf.solver.availability import shop_time
 from shopwolf.solver.model import Order, Problem
 from shopwolf.solver.objectives import order_finishes
-from shopwolf.solver.shift.floor import Floor
-from shopwolf.solver.shift.planner import Planner, batches_of
+from shopwolf.solver.retiming.floor import Floor
+from shopwolf.solver.retiming.planner import Planner, batches_of
 
 _RUSH_SHARE = 0.15
 _RUSH_LEAD = (1.5, 3.0)

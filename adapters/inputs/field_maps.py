@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from shopwolf.adapters.inputs.foreign import match, names, pick
+from shopwolf.adapters.inputs.json_paths import match, names, pick
 from shopwolf.adapters.inputs.mapped_route import read_operations
 from shopwolf.config.shop import Shop
 from shopwolf.config.sources import Conditions, FieldMap

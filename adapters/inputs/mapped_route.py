@@ -4,7 +4,7 @@ from collections import Counter
 from decimal import ROUND_DOWN, Decimal
 from typing import Any
 
-from shopwolf.adapters.inputs.foreign import names, pick
+from shopwolf.adapters.inputs.json_paths import names, pick
 from shopwolf.config import limits
 from shopwolf.config.shop import UNIT_SECONDS, Shop
 from shopwolf.config.sources import FieldMap

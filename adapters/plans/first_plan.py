@@ -11,9 +11,9 @@ from shopwolf.daemon.decide import decide
 from shopwolf.daemon.messages.events import Event, OrderInserted, Rejection
 from shopwolf.daemon.messages.parsing import read_events
 from shopwolf.daemon.state.state import State, initial
+from shopwolf.solver.budget import Progress
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete
-from shopwolf.solver.pace import Progress
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from shopwolf.config.errors import InputError
 from shopwolf.config.fields import Name
-from shopwolf.config.own_routes import read_route
+from shopwolf.config.order_routes import read_route
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import parse_time
 from shopwolf.daemon.messages.documents import OrderState

@@ -24,8 +24,8 @@ from shopwolf.daemon.messages.events import Event, Rejection
 from shopwolf.daemon.scheduler import Arrival, Loop, Turn, quiet_by_effort
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
+from shopwolf.solver.budget import DEFAULT_EFFORT
 from shopwolf.solver.model import Budget, Problem, Solution
-from shopwolf.solver.pace import DEFAULT_EFFORT
 
 
 class Published(NamedTuple):

@@ -5,6 +5,7 @@ from time import perf_counter
 import numba
 import numpy as np
 
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import OBJECTIVES, Archive, new_archive, offer
 from shopwolf.solver.kernels.arrays import Floats
@@ -14,22 +15,21 @@ from shopwolf.solver.kernels.paper.genes import Genome, Wolves, new_genome, new_
 from shopwolf.solver.kernels.paper.pack import ARCHIVE_SIZE
 from shopwolf.solver.kernels.score import score
 from shopwolf.solver.kernels.tables import Tables
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Budget
 
 
 class Evaluator:
     """Every plan is offered to the same kind of archive as IMOGWO's, so no peer loses one."""
 
-    def __init__(self, layout: Layout, budget: Budget) -> None:
-        self.tables = tables = layout.tables
-        flow = flow_of(tables, layout.blank)
+    def __init__(self, encoding: Encoding, budget: Budget) -> None:
+        self.tables = tables = encoding.tables
+        flow = flow_of(tables, encoding.blank)
         self.genome = new_genome(flow)
-        self.decoder = new_decoder(flow, layout.blank)
-        goal = ranking(layout.problem.shop.solver.goal, replan=False)
-        self.archive = new_archive(layout.blank, goal, ARCHIVE_SIZE)
+        self.decoder = new_decoder(flow, encoding.blank)
+        goal = ranking(encoding.problem.shop.solver.goal, replan=False)
+        self.archive = new_archive(encoding.blank, goal, ARCHIVE_SIZE)
         self.evaluations = 0
-        self.key_count = len(layout.batches) + len(self.genome.batch)
+        self.key_count = len(encoding.batches) + len(self.genome.batch)
         self.objectives = OBJECTIVES if tables.has_history else OBJECTIVES - 1
         self._budget, self._began = budget, perf_counter()
 

@@ -6,7 +6,7 @@ knows every accepted event. What only `decide` can tell gets a second receipt th
 
 import json
 
-from shopwolf.daemon.admission import archive, duplicates, ledger_entries, statements, trial
+from shopwolf.daemon.admission import archive, duplicates, ledger_entries, order_states, trial
 from shopwolf.daemon.admission.archive import past
 from shopwolf.daemon.admission.clocks import clock_warnings
 from shopwolf.daemon.admission.ledger import Ledger
@@ -34,8 +34,8 @@ _DUPLICATES = ("known_id", "outdated", "skipped")
 
 def resolve(item: Event | Rejection, ledger: Ledger, state: State) -> Event | Rejection:
     """Spell out what an event leaves to the ledger: an order's current state, a target's source."""
-    if isinstance(item, statements.Statement):
-        return statements.resolve(item, ledger, state)
+    if isinstance(item, order_states.Statement):
+        return order_states.resolve(item, ledger, state)
     if isinstance(item, EventRetracted) and item.target_source is None:
         own = item.model_copy(update={"target_source": item.source})
         if ledger.get(target_key(item)) is None and ledger.get(target_key(own)) is not None:
@@ -57,7 +57,7 @@ def admit(
     if isinstance(item, Rejection):
         answer = receipts.duplicate if item.reason in _DUPLICATES else receipts.rejected
         return answer(item, item.reason, item.message)
-    if isinstance(item, statements.Statement):
+    if isinstance(item, order_states.Statement):
         raise TypeError("an order's state must be resolved before it is admitted")
     if (key := event_key(item)) is not None and (earlier := ledger.get(key)) is not None:
         if earlier == ledger_entries.fingerprint(item):

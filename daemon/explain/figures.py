@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from shopwolf.daemon.messages.documents import Mode
 from shopwolf.daemon.state.differences import differences
-from shopwolf.daemon.state.problems import problem_of
+from shopwolf.daemon.state.solver_input import problem_of
 from shopwolf.daemon.state.state import State, Summary
 from shopwolf.solver.bound import makespan_bound
 from shopwolf.solver.lateness import LateReason, explain

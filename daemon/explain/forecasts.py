@@ -15,7 +15,7 @@ from shopwolf.daemon.messages import documents
 from shopwolf.daemon.messages.documents import StepTime
 from shopwolf.daemon.policy.due_date_guard import behind_the_plan
 from shopwolf.daemon.state.experience import Experience, FirstForecast, Forecast, Sampling
-from shopwolf.daemon.state.problems import order_of
+from shopwolf.daemon.state.solver_input import order_of
 from shopwolf.daemon.state.state import State
 from shopwolf.solver.availability import WorkingTime, shop_time
 from shopwolf.solver.model import Operation, Problem

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from shopwolf.config.errors import InputError
-from shopwolf.config.own_routes import own_route_mistakes
+from shopwolf.config.order_routes import own_route_mistakes
 from shopwolf.config.routes import Route
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.facts.orders.blocking import with_blocked_orders

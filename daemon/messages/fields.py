@@ -13,7 +13,7 @@ from pydantic import (
 
 from shopwolf.config import limits
 from shopwolf.config.errors import InputError
-from shopwolf.config.own_routes import read_route
+from shopwolf.config.order_routes import read_route
 from shopwolf.config.routes import RouteStep
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR, format_time, parse_duration, parse_time

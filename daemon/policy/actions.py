@@ -16,7 +16,7 @@ from shopwolf.daemon.policy.placing import (
 from shopwolf.daemon.policy.situation import Situation
 from shopwolf.daemon.state import cycles, pruning
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import shift
+from shopwolf.solver import retiming
 from shopwolf.solver.model import Problem, Solution
 from shopwolf.solver.objectives import measure
 
@@ -168,7 +168,7 @@ def in_its_cycle(situation: Situation, plan: Callable[[State], State]) -> State:
 
 
 def _without_search(problem: Problem) -> Solution:
-    operations = shift.fallback(problem)
+    operations = retiming.fallback(problem)
     return Solution(operations, measure(problem, operations))
 
 

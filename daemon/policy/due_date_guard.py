@@ -5,9 +5,9 @@ from itertools import islice
 from operator import attrgetter
 
 from shopwolf.daemon.state import cycles
-from shopwolf.daemon.state.problems import last_families, order_of
+from shopwolf.daemon.state.solver_input import last_families, order_of
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import shift
+from shopwolf.solver import retiming
 from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.objectives import order_finishes
 from shopwolf.solver.remaining import open_batches
@@ -53,5 +53,5 @@ def behind_the_plan(state: State) -> list[Operation]:
     )
     stranded = {one.order.id for one in open_batches(problem) if not all(one.usable.values())}
     orders = tuple(order for order in problem.orders if order.id not in stranded)
-    operations = shift.fallback(replace(problem, orders=orders))
+    operations = retiming.fallback(replace(problem, orders=orders))
     return sorted(operations[len(problem.started) :], key=attrgetter("start"))

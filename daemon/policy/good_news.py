@@ -11,10 +11,10 @@ from shopwolf.config.times import MINUTE
 from shopwolf.daemon.policy import payoff, placing
 from shopwolf.daemon.policy.actions import Outcome, Search, after_failure, complete
 from shopwolf.daemon.policy.situation import Situation
-from shopwolf.daemon.state.problems import problem_of
 from shopwolf.daemon.state.review import Review
+from shopwolf.daemon.state.solver_input import problem_of
 from shopwolf.daemon.state.state import OrderRecord, State
-from shopwolf.solver import shift
+from shopwolf.solver import retiming
 
 # The floor's gains and losses are worth a search at this many seconds, and this share of the work.
 _LEAST_DRIFT = 15 * MINUTE
@@ -106,7 +106,7 @@ def _best(situation: Situation, calm: Outcome, late: list[str], search: Search |
 
 def _without_search(state: State, late: list[str]) -> Iterator[Outcome]:
     problem = problem_of(state, ("placed",))
-    shifted = placing.checked(state, problem, shift.left_shift(problem), state.operations)
+    shifted = placing.checked(state, problem, retiming.left_shift(problem), state.operations)
     yield Outcome(shifted, "left_shift")
     if len(late) <= _MOST_PLACED_AGAIN:
         yield Outcome(placing.place_again(state, late), "partial", placed=tuple(late))

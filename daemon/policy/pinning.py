@@ -1,9 +1,9 @@
 """The repair after a planner has moved work. Kept sequences would make all behind it wait."""
 
 from shopwolf.daemon.policy import payoff
-from shopwolf.daemon.state.problems import with_plan
+from shopwolf.daemon.state.solver_input import with_plan
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import checker, shift
+from shopwolf.solver import checker, retiming
 from shopwolf.solver.model import Problem
 
 
@@ -19,12 +19,12 @@ def has_moved_work(before: State, state: State) -> bool:
 
 def least_late(problem: Problem, repaired: State) -> State:
     """`repaired`, or a plan in which work overtakes, if that is less late."""
-    kept = [*shift.held(problem), *(op for op in problem.planned if op.key in problem.pins)]
+    kept = [*retiming.held(problem), *(op for op in problem.planned if op.key in problem.pins)]
     best = repaired
     for catch_up in (False, True) if problem.shop.policy.finish_ahead is None else (False,):
         if not (tardiness := payoff.tardiness(best, {})):
             break
-        rival = with_plan(repaired, operations := shift.overtaking(problem, catch_up=catch_up))
+        rival = with_plan(repaired, operations := retiming.overtaking(problem, catch_up=catch_up))
         ours, theirs = rival.plan.by_key, repaired.plan.by_key
         if (
             payoff.tardiness(rival, {}) < tardiness

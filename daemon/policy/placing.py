@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from shopwolf.daemon.facts import variation
-from shopwolf.daemon.state.problems import problem_of, with_plan
+from shopwolf.daemon.state.solver_input import problem_of, with_plan
 from shopwolf.daemon.state.state import State
 from shopwolf.solver import checker, modes
 from shopwolf.solver.model import Operation, Problem

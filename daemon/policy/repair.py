@@ -10,9 +10,9 @@ from shopwolf.daemon.messages.documents import Mode
 from shopwolf.daemon.policy import pinning, placing
 from shopwolf.daemon.policy.window import Retimed, retimed_nearby
 from shopwolf.daemon.state.differences import differences
-from shopwolf.daemon.state.problems import problem_of, with_plan
+from shopwolf.daemon.state.solver_input import problem_of, with_plan
 from shopwolf.daemon.state.state import OrderRecord, State
-from shopwolf.solver import shift
+from shopwolf.solver import retiming
 from shopwolf.solver.model import Key, Operation, Problem
 
 _LEAST_GAIN = MINUTE
@@ -47,7 +47,7 @@ class Repair:
             return self._nearby.state
         if self.pulls_forward:
             return self.shifted_left
-        repaired = with_plan(self._unrepaired, shift.repair(self.problem))
+        repaired = with_plan(self._unrepaired, retiming.repair(self.problem))
         if pinning.has_moved_work(self._before, self._unrepaired):
             return pinning.least_late(self.problem, repaired)
         return repaired
@@ -80,7 +80,7 @@ class Repair:
     @cached_property
     def shifted_left(self) -> State:
         """The state with everything as early as its sequence allows."""
-        return with_plan(self._unrepaired, shift.left_shift(self.problem))
+        return with_plan(self._unrepaired, retiming.left_shift(self.problem))
 
     @cached_property
     def departures(self) -> list[tuple[Operation, Operation]]:

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from shopwolf.config.times import MINUTE
 from shopwolf.daemon.state.differences import differences
-from shopwolf.daemon.state.problems import problem_of, with_plan
+from shopwolf.daemon.state.solver_input import problem_of, with_plan
 from shopwolf.daemon.state.state import State
-from shopwolf.solver import shift
+from shopwolf.solver import retiming
 from shopwolf.solver.availability import Clocks
 from shopwolf.solver.model import Key, Operation, Problem
 
@@ -79,8 +79,8 @@ def _shifted(
     problem: Problem, pull_until: int | None, not_before: Mapping[Key, int] | None = None
 ) -> Sequence[Operation]:
     if pull_until is None:
-        return shift.repair(problem, not_before)
-    return shift.left_shift(problem, pull_until, not_before)
+        return retiming.repair(problem, not_before)
+    return retiming.left_shift(problem, pull_until, not_before)
 
 
 def _with_reserve(

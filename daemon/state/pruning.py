@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from shopwolf.config import limits
-from shopwolf.daemon.state.problems import last_runs
+from shopwolf.daemon.state.solver_input import last_runs
 from shopwolf.daemon.state.state import Mark, State
 
 _Span = TypeVar("_Span", bound=tuple[int, int | None])

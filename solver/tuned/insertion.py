@@ -4,6 +4,7 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.goals import PREPARATION_PRICE
 from shopwolf.solver.kernels.archive import best_score, new_archive, submit
 from shopwolf.solver.kernels.arrays import Indices, Ints, Records
@@ -13,7 +14,6 @@ from shopwolf.solver.kernels.local_search.insertion import insert_batches, push_
 from shopwolf.solver.kernels.local_search.trial import new_workspace
 from shopwolf.solver.kernels.plan import LAST
 from shopwolf.solver.kernels.score import Score
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.tuned.survey import Survey
 
 # Operations looked at in all: a few hundredths of a second, whatever the size of the plan.
@@ -28,7 +28,7 @@ _RANKS = np.array([Score(breach=1), Score(risk=1), _SOON_AND_STILL], np.float64)
 
 def filled(survey: Survey, nodes: Records, firsts: Indices, thrift: float = 1.0) -> Records | None:
     """The plan with a batch placed from each of `firsts` on, in that order."""
-    plan = survey.layout.relinked(nodes)
+    plan = survey.encoding.relinked(nodes)
     plan.nodes["not_before"] = plan.nodes["start"]
     space = new_workspace(survey.tables, plan)
     return plan.nodes if insert_batches(survey.tables, space, firsts, thrift, Aim()) else None
@@ -38,7 +38,7 @@ def pushed(
     survey: Survey, nodes: Records, orders: Ints, lead: float, push: float
 ) -> Records | None:
     """The plan with these orders taken out, and pushed in at about the right time."""
-    plan = survey.layout.relinked(_taken_out(survey, nodes, orders))
+    plan = survey.encoding.relinked(_taken_out(survey, nodes, orders))
     space, firsts = new_workspace(survey.tables, plan), first_unplaced(survey, plan.nodes)
     return plan.nodes if push_in(survey.tables, space, firsts, lead, push, Aim()) else None
 
@@ -50,12 +50,12 @@ def first_unplaced(survey: Survey, nodes: Records) -> Indices:
     return survey.by_urgency(np.flatnonzero(firsts))
 
 
-def insert(layout: Layout, names: Set[str], seed: int) -> Records | None:
+def insert(encoding: Encoding, names: Set[str], seed: int) -> Records | None:
     """The plan with its unplaced work placed, and these orders anew; None if it found no way."""
-    survey, base = Survey(layout), layout.current_plan()
-    if not layout.is_as_planned(base):
+    survey, base = Survey(encoding), encoding.current_plan()
+    if not encoding.is_as_planned(base):
         return None
-    chosen = np.flatnonzero([order.id in names for order in layout.problem.orders])
+    chosen = np.flatnonzero([order.id in names for order in encoding.problem.orders])
     orders = survey.tables.orders.copy()
     urgency = orders["priority"] / orders["priority"][chosen].max(initial=1e-9)
     orders["precedence"] = 0
@@ -88,8 +88,8 @@ def _trials(
 
 def _without(survey: Survey, base: Records, chosen: Ints) -> Records:
     """The orders stay in if taking them out would lengthen another's changeover."""
-    nodes = survey.layout.relinked(_taken_out(survey, base, chosen)).nodes
-    return nodes if survey.layout.is_as_planned(nodes) else base
+    nodes = survey.encoding.relinked(_taken_out(survey, base, chosen)).nodes
+    return nodes if survey.encoding.is_as_planned(nodes) else base
 
 
 def _taken_out(survey: Survey, nodes: Records, orders: Ints) -> Records:

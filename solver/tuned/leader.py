@@ -27,7 +27,7 @@ class Leader:
 
     def __init__(self, survey: Survey, goal: Floats, rng: Rng) -> None:
         self.survey, self.tables, self.rng = survey, survey.tables, rng
-        tables, blank = survey.tables, survey.layout.blank
+        tables, blank = survey.tables, survey.encoding.blank
         self.archive = new_archive(blank, goal, ARCHIVE_SIZE)
         self._space = new_workspace(tables, new_plan(tables, blank))
         self._hot = np.zeros(256, np.uint32)

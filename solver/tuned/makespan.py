@@ -43,7 +43,7 @@ def plain_flow(survey: Survey) -> Flow | None:
     if not (survey.is_plain and is_flow(survey.tables)):
         return None
     flow, later = (
-        flow_of(survey.tables, survey.layout.blank),
+        flow_of(survey.tables, survey.encoding.blank),
         np.delete(survey.tasks, survey.firsts),
     )
     return flow if (later["wall_lag"] == flow.transport[later["stage"]]).all() else None
@@ -87,7 +87,7 @@ class MakespanSearch:
 
         def run(evaluations: int) -> None:
             timetable, (stages, batches) = search(evaluations), np.nonzero(flow.is_open)
-            ops, nodes = flow.operation[stages, batches], self._survey.layout.blank.copy()
+            ops, nodes = flow.operation[stages, batches], self._survey.encoding.blank.copy()
             nodes["option"][ops] = flow.option[batches, timetable.machine[stages, batches]]
             build(self._survey.tables, nodes, ops[np.argsort(timetable.start[stages, batches])])
             self._leader.submit(nodes)

@@ -6,7 +6,7 @@ from functools import partial
 from time import perf_counter
 from typing import NamedTuple
 
-from shopwolf.solver.pace import Pace
+from shopwolf.solver.budget import Pace
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 8, 64
 _LANES = 2

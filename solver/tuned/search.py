@@ -10,6 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from shopwolf.solver.bound import makespan_bound
+from shopwolf.solver.budget import Pace
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import Archive, best_score, merge
 from shopwolf.solver.kernels.arrays import Records
@@ -17,8 +19,6 @@ from shopwolf.solver.kernels.plan import SPACING
 from shopwolf.solver.kernels.rng import new_rng
 from shopwolf.solver.kernels.score import Score
 from shopwolf.solver.kernels.tables import NEW
-from shopwolf.solver.layout.layout import Layout
-from shopwolf.solver.pace import Pace
 from shopwolf.solver.tuned.aims import Aims, Heat
 from shopwolf.solver.tuned.insertion import filled, first_unplaced, pushed
 from shopwolf.solver.tuned.leader import Leader
@@ -39,11 +39,11 @@ _RUSHING = (2.0, 1.0), (100.0, 0.1), (1.3, 0.3)  # lead and push, as `push_in` t
 _BOUNDED_OPERATIONS = 3_000  # beyond, the bound costs more time than stopping at it saves
 
 
-def search(layout: Layout, pace: Pace, seed: int) -> tuple[Archive, int]:
+def search(encoding: Encoding, pace: Pace, seed: int) -> tuple[Archive, int]:
     """The archive, and how many evaluations it took."""
-    hunt = Search(Survey(layout), seed)
-    threads = layout.problem.shop.solver.threads
-    with closing(Rounds(pace, layout.tables.operations, threads)) as rounds:
+    hunt = Search(Survey(encoding), seed)
+    threads = encoding.problem.shop.solver.threads
+    with closing(Rounds(pace, encoding.tables.operations, threads)) as rounds:
         for tasks in hunt.tasks(rounds.count):
             if hunt.nothing_to_gain() or not rounds.run(tasks):
                 break
@@ -56,14 +56,14 @@ class Search:
     """Alpha's archive is the search's: after each round it takes in beta's."""
 
     def __init__(self, survey: Survey, seed: int) -> None:
-        self._survey, self._goal = survey, survey.layout.problem.shop.solver.goal
+        self._survey, self._goal = survey, survey.encoding.problem.shop.solver.goal
         ranks = ranking(self._goal, survey.replan)
         self.alpha, self.beta = (Leader(survey, ranks, new_rng(seed, stream)) for stream in (0, 1))
         self._aims, self._draw = Aims(survey, self._goal), np.random.default_rng(seed)
         self._whole = range(survey.operations)
         self._calm, self._is_much_new = None, True
         if survey.tables.has_history:
-            base = survey.layout.current_plan()
+            base = survey.encoding.current_plan()
             new = first_unplaced(survey, base)
             self._is_much_new = len(new) > _MUCH_NEW * len(survey.firsts)
             if (calm := filled(survey, base, new)) is not None:
@@ -79,7 +79,7 @@ class Search:
 
     @cached_property
     def _least_makespan(self) -> int:
-        problem = self._survey.layout.problem
+        problem = self._survey.encoding.problem
         if self._survey.operations > _BOUNDED_OPERATIONS:
             return 0
         return makespan_bound(problem) + problem.cycle_start - problem.now

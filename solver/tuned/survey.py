@@ -4,19 +4,19 @@ from functools import cached_property
 
 import numpy as np
 
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.kernels.arrays import Floats, Indices, Ints, Records
 from shopwolf.solver.kernels.calendars import NEVER
 from shopwolf.solver.kernels.dispatch import Dispatcher, new_dispatcher
 from shopwolf.solver.kernels.tables import NEW
-from shopwolf.solver.layout.layout import Layout
 
 _SMALL = 600  # operations: up to here the local search takes the whole plan for its window
 
 
 class Survey:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.tables = layout, layout.tables
-        tables = layout.tables
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding, self.tables = encoding, encoding.tables
+        tables = encoding.tables
         self.operations, self.is_small = tables.operations, tables.operations <= _SMALL
         self.tasks: Records = tables.tasks[: tables.operations]
         self.firsts: Ints = np.flatnonzero(self.tasks["before"] >= tables.operations)
@@ -43,7 +43,7 @@ class Survey:
         orders, firsts = self.tables.orders, self.tasks[self.firsts]
         ends = firsts["ready"] + np.add.reduceat(self.tasks["quickest"], self.firsts)
         finish = orders["wall_fixed_end"].copy()
-        np.maximum.at(finish, firsts["order"], self.layout.wall_ends(ends))
+        np.maximum.at(finish, firsts["order"], self.encoding.wall_ends(ends))
         return float(orders["priority"] @ np.maximum(finish - orders["wall_due"], 0))
 
     def tardiness(self, nodes: Records) -> Floats:

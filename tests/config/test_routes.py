@@ -1,8 +1,8 @@
 import pytest
 
 from shopwolf.config import InputError, Shop, parse_shop
-from shopwolf.config.never import what_no_product_needs
-from shopwolf.config.own_routes import own_route_mistakes, read_route
+from shopwolf.config.impossible_steps import what_no_product_needs
+from shopwolf.config.order_routes import own_route_mistakes, read_route
 from tests.support.shops import TINY_TOML
 
 SHOP = f"""{TINY_TOML}

@@ -12,7 +12,7 @@ from shopwolf.daemon.explain.views import plan_document
 from shopwolf.daemon.messages.parsing import read_events
 from shopwolf.daemon.state import storage
 from shopwolf.daemon.state.state import initial
-from shopwolf.solver import modes, shift
+from shopwolf.solver import modes, retiming
 from shopwolf.solver.model import Budget, Solution
 from shopwolf.solver.objectives import measure
 from tests.support.shops import MONDAY, at, make_shop
@@ -24,7 +24,7 @@ def search(problem, seed):
 
 def by_due_date(problem, seed):
     """A search whose plans can be worked out by hand."""
-    operations = shift.fallback(replace(problem, planned=shift.held(problem)))
+    operations = retiming.fallback(replace(problem, planned=retiming.held(problem)))
     return Solution(operations, measure(problem, operations))
 
 

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from shopwolf.daemon.messages.documents import Decision, PlanDocument
 from shopwolf.daemon.messages.events import MODELS, field_names
-from shopwolf.daemon.policy.transitions import TRANSITIONS
+from shopwolf.daemon.policy.rules import RULES
 from tests.daemon.driver import Driver, by_due_date, insert
 from tests.support.shops import make_shop
 
@@ -34,7 +34,7 @@ def first_column(page, heading):
 
 def test_every_event_type_and_every_rule_is_listed():
     assert first_column(EVENTS, "type") == list(MODELS)
-    assert sorted(first_column(DECISIONS, "rule")) == sorted({row.rule for row in TRANSITIONS})
+    assert sorted(first_column(DECISIONS, "rule")) == sorted({row.rule for row in RULES})
 
 
 def test_every_field_is_listed_with_its_event():

@@ -11,8 +11,8 @@ from shopwolf.config.errors import InputError
 from shopwolf.daemon.decide import at as at_time
 from shopwolf.daemon.facts.applying import apply
 from shopwolf.daemon.policy import window
-from shopwolf.daemon.state.problems import problem_of
-from shopwolf.solver.shift import pin_obstacle
+from shopwolf.daemon.state.solver_input import problem_of
+from shopwolf.solver.retiming import pin_obstacle
 from tests.daemon import streams
 from tests.daemon.driver import Driver, by_due_date, insert, on_order, retract, up
 from tests.daemon.streams import Anything, play

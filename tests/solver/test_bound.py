@@ -7,7 +7,7 @@ from shopwolf.solver.availability import Clocks
 from shopwolf.solver.bound import makespan_bound
 from shopwolf.solver.model import Order, Outage
 from shopwolf.solver.remaining import busy_until, open_batches
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from tests.support.line import line, op, order, problem
 from tests.support.random_shops import random_problem
 from tests.support.shops import at, make_shop

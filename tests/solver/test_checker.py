@@ -8,7 +8,7 @@ from shopwolf.config.times import HOUR
 from shopwolf.solver.availability import Clocks
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Outage
-from shopwolf.solver.shift import fallback, left_shift
+from shopwolf.solver.retiming import fallback, left_shift
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import first_problem, random_problem, step_of
 from tests.support.shops import at

@@ -3,7 +3,7 @@ from dataclasses import replace
 from shopwolf.config.times import HOUR
 from shopwolf.solver.checker import violations
 from shopwolf.solver.objectives import order_finishes
-from shopwolf.solver.shift import fallback, held, just_in_time, left_shift
+from shopwolf.solver.retiming import fallback, held, just_in_time, left_shift
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import random_problem
 

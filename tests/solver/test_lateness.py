@@ -3,7 +3,7 @@ from dataclasses import replace
 from shopwolf.solver.lateness import explain
 from shopwolf.solver.model import Order, Outage, Pin
 from shopwolf.solver.objectives import order_finishes
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from tests.support import presses
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import random_problem

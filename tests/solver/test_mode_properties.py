@@ -10,7 +10,7 @@ from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete, partial
 from shopwolf.solver.objectives import measure
-from shopwolf.solver.shift import fallback, held, repair
+from shopwolf.solver.retiming import fallback, held, repair
 from tests.support.random_shops import moved_on, random_problem, running_problem
 
 SEEDS = range(40)

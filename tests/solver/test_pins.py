@@ -4,7 +4,7 @@ import pytest
 
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Outage, Pin
-from shopwolf.solver.shift import fallback, left_shift, pin_obstacle, repair
+from shopwolf.solver.retiming import fallback, left_shift, pin_obstacle, repair
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import random_problem
 from tests.support.shops import at

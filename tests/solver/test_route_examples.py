@@ -11,7 +11,7 @@ from shopwolf.solver.bound import makespan_bound
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Problem
 from shopwolf.solver.objectives import measure
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from tests.docs.pages import blocks
 from tests.support.presses import presses
 from tests.support.shops import at

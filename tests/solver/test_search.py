@@ -13,7 +13,7 @@ from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Budget, Order, Pin, Problem
 from shopwolf.solver.modes import complete, partial
 from shopwolf.solver.objectives import measure, movement
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from tests.support.random_shops import moved_on, random_problem
 from tests.support.shops import at, make_shop
 

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from random import Random
 
-from shopwolf.config.never import never_runs
-from shopwolf.config.own_routes import read_route
+from shopwolf.config.impossible_steps import never_runs
+from shopwolf.config.order_routes import read_route
 from shopwolf.config.routes import stated_route
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import DAY, HOUR, MINUTE
 from shopwolf.solver.availability import clocks_of
 from shopwolf.solver.model import Entry, Order, Outage, Pin, Problem
 from shopwolf.solver.remaining import open_batches
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from tests.support.shops import MONDAY
 
 # The Thursday before Europe's clocks go forward.

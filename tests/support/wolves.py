@@ -5,6 +5,7 @@ from functools import cache
 import numba
 import numpy as np
 
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.goals import ranking
 from shopwolf.solver.kernels.archive import new_archive
 from shopwolf.solver.kernels.flow import flow_of
@@ -15,7 +16,6 @@ from shopwolf.solver.kernels.paper.neighbours import new_vns
 from shopwolf.solver.kernels.paper.pack import new_pack, scatter
 from shopwolf.solver.kernels.paper.variation import new_splice
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout.layout import Layout
 from tests.support.random_shops import random_problem
 
 
@@ -25,21 +25,23 @@ def from_python(routine):
     return numba.njit(lambda *arguments: routine(*arguments))
 
 
-def open_layouts(count, **options):
+def open_encodings(count, **options):
     """Random shops with every feature, of which some work is left to plan."""
-    layouts = (Layout(random_problem(seed, profile="paper", **options)) for seed in range(count))
-    return [layout for layout in layouts if layout.batches]
+    encodings = (
+        Encoding(random_problem(seed, profile="paper", **options)) for seed in range(count)
+    )
+    return [encoding for encoding in encodings if encoding.batches]
 
 
 class Den:
-    """Random wolves for one layout. Contender n is in row n."""
+    """Random wolves for one encoding. Contender n is in row n."""
 
-    def __init__(self, layout, seed=1):
-        self.layout, self.tables, self.rng = layout, layout.tables, new_rng(seed)
-        flow = flow_of(self.tables, layout.blank)
+    def __init__(self, encoding, seed=1):
+        self.encoding, self.tables, self.rng = encoding, encoding.tables, new_rng(seed)
+        flow = flow_of(self.tables, encoding.blank)
         self.genome, self.vns = new_genome(flow), new_vns(len(flow.machine_free))
-        self.decoder = new_decoder(flow, layout.blank)
-        self.archive = new_archive(layout.blank, ranking("makespan", replan=False), 50)
+        self.decoder = new_decoder(flow, encoding.blank)
+        self.archive = new_archive(encoding.blank, ranking("makespan", replan=False), 50)
         self.pack = new_pack(self.genome, len(self.archive.scores))
         self.wolves, self.splice = self.pack.wolves, new_splice(self.genome)
         scatter(self.genome, self.wolves, self.rng)
@@ -47,7 +49,7 @@ class Den:
     def plan(self, wolf):
         parts = self.tables, self.genome, self.decoder, self.pack, self.archive, self.vns, self.rng
         assess(*parts, wolf, wolf + 1)
-        return self.layout.operations(self.decoder.nodes)
+        return self.encoding.operations(self.decoder.nodes)
 
     def machines(self, wolf):
         return self.genome.machine[self.wolves.option[wolf]]

@@ -12,7 +12,7 @@ from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import Search
 from shopwolf.daemon.scheduler import Arrival, Loop, Turn, by_effort
-from shopwolf.daemon.state.problems import problem_of
+from shopwolf.daemon.state.solver_input import problem_of
 from shopwolf.daemon.state.state import OrderRecord, initial
 from shopwolf.solver.availability import FOREVER
 

@@ -9,7 +9,7 @@ from shopwolf.adapters.files.orders.words import letters_of, stated_word
 from shopwolf.adapters.files.tables.cells import Cell, Row
 from shopwolf.adapters.files.tables.headers import header_key
 from shopwolf.adapters.files.tables.table import Table, listed
-from shopwolf.adapters.files.tables.ticks import is_tick, is_ticked
+from shopwolf.adapters.files.tables.yes_no import is_tick, is_ticked
 from shopwolf.config.tables import Status
 
 # The gravest first, as SAP lists several at once: "REL CNF DLV".

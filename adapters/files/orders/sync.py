@@ -12,7 +12,7 @@ from shopwolf.adapters.files.orders.book import Book, read_book
 from shopwolf.adapters.files.orders.differences import PlannedOrder
 from shopwolf.adapters.files.orders.rows import OrderRow
 from shopwolf.adapters.files.tables.source import Choices, Source
-from shopwolf.config.own_routes import read_route
+from shopwolf.config.order_routes import read_route
 from shopwolf.config.routes import Route, stated_route
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon.messages.documents import OrderDocument, PlanDocument

@@ -20,7 +20,7 @@ from shopwolf.adapters.files.routings.versions import keep_current_rows
 from shopwolf.adapters.files.tables.cells import Cell, Row
 from shopwolf.adapters.files.tables.numbers import plain_number
 from shopwolf.adapters.files.tables.table import cell_id, code_of, is_empty, step_name
-from shopwolf.adapters.files.tables.ticks import is_tick, is_ticked
+from shopwolf.adapters.files.tables.yes_no import is_tick, is_ticked
 from shopwolf.config.values import exact_number, nearest, parse_quantity
 
 _ZERO = Decimal(0)

@@ -7,7 +7,7 @@ from shopwolf.adapters.files.routings.columns import RoutingTable
 from shopwolf.adapters.files.tables.cells import Cell, Row
 from shopwolf.adapters.files.tables.headers import header_key, is_of_child
 from shopwolf.adapters.files.tables.table import Table, code_of, rows_named
-from shopwolf.adapters.files.tables.ticks import is_ticked
+from shopwolf.adapters.files.tables.yes_no import is_ticked
 
 _OF_A_STEP = ("step", "stage", "operation", "machine", "work_center")
 

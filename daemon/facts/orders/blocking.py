@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
-from shopwolf.config.never import never_runs
+from shopwolf.config.impossible_steps import never_runs
 from shopwolf.config.routes import Route
 from shopwolf.daemon.state.state import OrderRecord, State
 from shopwolf.solver.model import Operation

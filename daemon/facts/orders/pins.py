@@ -7,9 +7,9 @@ from shopwolf.daemon.facts.orders.order_book import OrderBook
 from shopwolf.daemon.facts.working_copy import WorkingCopy, named, retimed
 from shopwolf.daemon.messages.events import OperationsEvent, OrderPinned, OrderUnpinned
 from shopwolf.daemon.messages.receipts import RefusalError
-from shopwolf.daemon.state.problems import problem_of
+from shopwolf.daemon.state.solver_input import problem_of
 from shopwolf.daemon.state.state import OrderRecord, State
-from shopwolf.solver import shift
+from shopwolf.solver import retiming
 from shopwolf.solver.model import Key, Pin
 
 # A start that has passed by less than this, while the event was on its way, means now.
@@ -101,7 +101,7 @@ def _at_a_start(
     machines = [machine] if machine else [operation.machine, *copy.step(operation).piece_times]
     problem, obstacles = problem_of(copy.close()), []
     for one in (Pin(name, max(start, copy.now)) for name in dict.fromkeys(machines)):
-        if (obstacle := shift.pin_obstacle(problem, key, one)) is None:
+        if (obstacle := retiming.pin_obstacle(problem, key, one)) is None:
             return {key: one}
         obstacles.append(obstacle)
     raise _cannot_hold("start", f"{named(key)} cannot start at {copy.when(start)}: {obstacles[0]}")

@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from shopwolf.config.own_routes import own_route_mistakes
+from shopwolf.config.order_routes import own_route_mistakes
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.facts.undo import history
 from shopwolf.daemon.facts.undo.history import Image, Past

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from shopwolf.adapters.engine import quiet_search
-from shopwolf.solver import modes, shift
+from shopwolf.solver import modes, retiming
 from shopwolf.solver.model import Budget, Solution
 from shopwolf.solver.objectives import measure
 from tests.support.engines import assert_repeats, open_engine, order, send, tiny_shop, wait_until
@@ -93,7 +93,7 @@ def test_a_search_that_finds_nothing_is_bounded_and_leaves_no_trace(tmp_path, se
 
     def fruitless(problem, seed, _):
         seeds.append(seed)
-        operations = shift.fallback(problem)
+        operations = retiming.fallback(problem)
         objectives = measure(problem, operations)
         return Solution(operations, objectives, (objectives,))
 

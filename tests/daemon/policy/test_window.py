@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from shopwolf.daemon.policy import repair, window
-from shopwolf.daemon.state.problems import problem_of
-from shopwolf.solver import checker, shift
+from shopwolf.daemon.state.solver_input import problem_of
+from shopwolf.solver import checker, retiming
 from tests.daemon.driver import (
     Driver,
     by_due_date,
@@ -56,7 +56,7 @@ def test_a_window_gives_the_repair_of_the_whole_plan(windows):
     for given, pulled, got in windows:
         problem = problem_of(given, ("placed",))
         assert not checker.violations(problem, got.operations)
-        assert pulled or set(got.operations) == set(shift.repair(problem))
+        assert pulled or set(got.operations) == set(retiming.repair(problem))
 
 
 def test_an_early_finish_pulls_only_near_work_and_the_gap_takes_the_next_overrun(windows):

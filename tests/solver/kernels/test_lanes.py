@@ -7,10 +7,10 @@ import pytest
 
 from benchmarks.instances import bottleneck_shop, paper_case
 from shopwolf.solver.checker import violations
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.kernels.archive import best_score
 from shopwolf.solver.kernels.makespan.lanes import BEST, anneal_lanes, new_lanes
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.tuned.makespan import MakespanSearch
 from shopwolf.solver.tuned.search import Search
 from shopwolf.solver.tuned.survey import Survey
@@ -52,15 +52,15 @@ def test_times_too_long_for_32_bits_are_rounded_and_do_not_overflow():
 
 @pytest.mark.parametrize("mirrored", [False, True])
 def test_identical_machines_are_searched_in_lanes_for_a_shorter_feasible_plan(mirrored):
-    search = Search(Survey(layout := Layout(bottleneck_shop(30, 6))), 1)
+    search = Search(Survey(encoding := Encoding(bottleneck_shop(30, 6))), 1)
     archive, first = search.alpha.archive, best_score(search.alpha.archive).makespan
     task = next(MakespanSearch(search.alpha, archive.champion, mirrored).tasks(10))
     task.run(2000)
     assert task.kind == "lanes"
     assert best_score(archive).makespan < first
-    assert violations(layout.problem, layout.operations(archive.champion)) == []
+    assert violations(encoding.problem, encoding.operations(archive.champion)) == []
 
 
 def test_only_identical_machines_suit_it():
-    alpha = Search(Survey(Layout(paper_case(10, 3))), 1).alpha
+    alpha = Search(Survey(Encoding(paper_case(10, 3))), 1).alpha
     assert next(MakespanSearch(alpha, alpha.archive.champion, False).tasks(10)).kind == "orders"

@@ -10,15 +10,15 @@ from benchmarks.instances import bottleneck_shop, paper_case, with_solver
 from shopwolf.config.shop import Shop
 from shopwolf.config.times import HOUR
 from shopwolf.solver.checker import violations
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.kernels.flow import timetable_of
 from shopwolf.solver.kernels.makespan.lines import lines_of
 from shopwolf.solver.kernels.makespan.soft_makespan import Scratch, anneal_paths, new_paths
 from shopwolf.solver.kernels.makespan.tabu import new_tabu, search_tabu
 from shopwolf.solver.kernels.rng import new_rng
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Budget, Order, Problem
 from shopwolf.solver.modes import complete
-from shopwolf.solver.shift import fallback
+from shopwolf.solver.retiming import fallback
 from shopwolf.solver.tuned.makespan import plain_flow
 from shopwolf.solver.tuned.survey import Survey
 from tests.support.random_shops import running_problem
@@ -26,15 +26,15 @@ from tests.support.shops import at, make_shop
 
 
 def by_due_date(problem):
-    layout = Layout(replace(problem, planned=fallback(problem)[len(problem.started) :]))
-    return layout, layout.current_plan() if layout.batches else None
+    encoding = Encoding(replace(problem, planned=fallback(problem)[len(problem.started) :]))
+    return encoding, encoding.current_plan() if encoding.batches else None
 
 
 def after_tabu_search(problem, steps):
-    layout, nodes = by_due_date(problem)
-    search_tabu(layout.tables, tabu := new_tabu(layout.tables, nodes), steps, new_rng(1))
+    encoding, nodes = by_due_date(problem)
+    search_tabu(encoding.tables, tabu := new_tabu(encoding.tables, nodes), steps, new_rng(1))
     tabu.best["not_before"] = 0
-    return layout.operations(tabu.best)
+    return encoding.operations(tabu.best)
 
 
 def last_end(plan):
@@ -105,8 +105,8 @@ def path_lengths(flow, lines, stage, batch):
     ("problem", "alike"), [(paper_case(9, 3), False), (bottleneck_shop(9, 3), True)]
 )
 def test_after_many_moves_the_sums_are_those_of_all_paths(problem, alike):
-    layout, nodes = by_due_date(problem)
-    flow, softness = plain_flow(Survey(layout)), 5.0 * HOUR
+    encoding, nodes = by_due_date(problem)
+    flow, softness = plain_flow(Survey(encoding)), 5.0 * HOUR
     start = lines_of(flow, timetable_of(flow, nodes))
     paths = new_paths(flow, start, int(start.least[0]), softness)
     scratch = Scratch(np.full(3, alike), np.zeros((2, 9), np.uint32), start)

@@ -1,11 +1,11 @@
-from shopwolf.solver.layout.layout import Layout
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.model import Order, Problem
 from tests.support.shops import MONDAY, at, make_shop
-from tests.support.wolves import Den, open_layouts
+from tests.support.wolves import Den, open_encodings
 
 
 def den_for(shop, *orders):
-    return Den(Layout(Problem(shop, orders, MONDAY, MONDAY)))
+    return Den(Encoding(Problem(shop, orders, MONDAY, MONDAY)))
 
 
 def write_genes(den, sequence, machine_codes):
@@ -24,7 +24,7 @@ def test_the_papers_codes_stand_for_the_operations_and_machines_that_it_prints()
     stages = {"1": ["M1", "M2", "M3"], "2": ["M4", "M5"], "3": ["M6", "M7"]}
     shop = make_shop(stages, {"P": {"1": 1, "2": 1, "3": 1}})
     den = den_for(shop, Order("1", "P", (1,)), Order("2", "P", (1,)), Order("3", "P", (1, 1)))
-    codes = [int(f"{batch.order.id}{batch.number}") for batch in den.layout.batches]
+    codes = [int(f"{batch.order.id}{batch.number}") for batch in den.encoding.batches]
     job_code = [31, 21, 21, 32, 11, 31, 32, 11, 21, 31, 11, 32]
     write_genes(den, [codes.index(code) for code in job_code], [1, 2, 1, 3, 1, 2, 1, 2, 1, 2, 1, 2])
 
@@ -71,11 +71,11 @@ def test_a_changeover_counts_in_the_expected_completion():
 
 
 def test_a_plan_does_not_depend_on_what_was_decoded_before():
-    for layout in open_layouts(40):
-        used = Den(layout)
+    for encoding in open_encodings(40):
+        used = Den(encoding)
         for operation in range(len(used.genome.batch))[-6:]:
             used.plan(0)
             used.wolves.option[0, operation] = used.wolves.option[50, operation]
-            fresh = Den(layout)
+            fresh = Den(encoding)
             fresh.wolves.option[0] = used.wolves.option[0]
             assert used.plan(0) == fresh.plan(0)

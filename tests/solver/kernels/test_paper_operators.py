@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from shopwolf.solver.checker import violations
+from shopwolf.solver.encoding.encoding import Encoding
 from shopwolf.solver.kernels.paper.neighbours import step_aside
 from shopwolf.solver.kernels.paper.pack import FIRST_CHILD
 from shopwolf.solver.kernels.paper.variation import cross, follow, redraw_machines, swap_genes
-from shopwolf.solver.layout.layout import Layout
 from shopwolf.solver.model import Order, Problem
 from tests.support.shops import MONDAY, make_shop
-from tests.support.wolves import Den, from_python, open_layouts
+from tests.support.wolves import Den, from_python, open_encodings
 
 
 def neighbour(number):
@@ -41,8 +41,8 @@ OPERATORS = {
 
 
 @pytest.fixture(scope="module")
-def layouts():
-    return open_layouts(60)
+def encodings():
+    return open_encodings(60)
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def den():
     stages = {"cut": ["C1", "C2", "C4"], "finish": ["F1", "F2", "F4"]}
     times = {machine: int(machine[1]) for machines in stages.values() for machine in machines}
     shop = make_shop(stages, {"P": times})
-    return Den(Layout(Problem(shop, (Order("o", "P", (1,) * 12),), MONDAY, MONDAY)))
+    return Den(Encoding(Problem(shop, (Order("o", "P", (1,) * 12),), MONDAY, MONDAY)))
 
 
 def changes(den, operator):
@@ -61,27 +61,27 @@ def changes(den, operator):
     return before, np.flatnonzero(before != den.machines(0))
 
 
-def test_random_wolves_and_their_opposites_are_valid_and_feasible(layouts):
-    for layout in layouts:
-        den = Den(layout)
+def test_random_wolves_and_their_opposites_are_valid_and_feasible(encodings):
+    for encoding in encodings:
+        den = Den(encoding)
         for wolf in (0, 1, FIRST_CHILD, FIRST_CHILD + 1):
             assert den.is_valid(wolf)
-            assert violations(layout.problem, den.plan(wolf)) == []
+            assert violations(encoding.problem, den.plan(wolf)) == []
 
 
 @pytest.mark.parametrize("operator", OPERATORS)
-def test_every_operator_keeps_a_wolf_valid_and_its_plan_feasible(layouts, operator):
+def test_every_operator_keeps_a_wolf_valid_and_its_plan_feasible(encodings, operator):
     changed = 0
-    for seed, layout in enumerate(layouts):
-        den = Den(layout, seed)
+    for seed, encoding in enumerate(encodings):
+        den = Den(encoding, seed)
         before = den.plan(0)
         for _ in range(10):
             OPERATORS[operator](den)
             assert den.is_valid(0)
         plan = den.plan(0)
-        assert violations(layout.problem, plan) == []
+        assert violations(encoding.problem, plan) == []
         changed += plan != before
-    assert changed > len(layouts) / 5
+    assert changed > len(encodings) / 5
 
 
 def test_an_opposite_mirrors_positions_and_machine_codes(den):

@@ -6,8 +6,8 @@ from shopwolf.config.times import HOUR
 from shopwolf.solver.availability import FOREVER
 from shopwolf.solver.model import Key, Problem
 from shopwolf.solver.remaining import OpenBatch
-from shopwolf.solver.shift.floor import BatchId, Floor
-from shopwolf.solver.shift.planner import Planner
+from shopwolf.solver.retiming.floor import BatchId, Floor
+from shopwolf.solver.retiming.planner import Planner
 
 # How much sooner than in an empty shop a pin's earlier steps are tried, one after the other.
 _MARGINS = (0, HOUR, 4 * HOUR, 16 * HOUR, 64 * HOUR, FOREVER)

@@ -7,8 +7,8 @@ from typing import Self
 from shopwolf.config.routes import Step
 from shopwolf.solver.model import Key, Operation, Problem
 from shopwolf.solver.remaining import OpenBatch, open_batches
-from shopwolf.solver.shift.fitting import Job, earliest, first_place
-from shopwolf.solver.shift.floor import BY_START, BatchId, Floor, Place, Slot
+from shopwolf.solver.retiming.fitting import Job, earliest, first_place
+from shopwolf.solver.retiming.floor import BY_START, BatchId, Floor, Place, Slot
 
 
 def batches_of(problem: Problem) -> dict[BatchId, OpenBatch]:

@@ -11,7 +11,7 @@ from shopwolf.config.routes import Step
 from shopwolf.solver.availability import Clocks, WorkingTime
 from shopwolf.solver.model import Operation, Problem
 from shopwolf.solver.remaining import OpenBatch, busy_until, running_holds
-from shopwolf.solver.shift.bookings import Bookings
+from shopwolf.solver.retiming.bookings import Bookings
 
 BatchId = tuple[str, int]
 BY_START = attrgetter("start")

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from shopwolf.config.never import never_runs
+from shopwolf.config.impossible_steps import never_runs
 from shopwolf.config.times import format_time
 from shopwolf.solver.availability import lost_machines
 from shopwolf.solver.model import Key, Operation, Pin, Problem
 from shopwolf.solver.remaining import OpenBatch
-from shopwolf.solver.shift.floor import BatchId, Floor
-from shopwolf.solver.shift.pins import Reserver, pinned_starts
-from shopwolf.solver.shift.planner import Planner, batches_of
+from shopwolf.solver.retiming.floor import BatchId, Floor
+from shopwolf.solver.retiming.pins import Reserver, pinned_starts
+from shopwolf.solver.retiming.planner import Planner, batches_of
 
 
 def pin_obstacle(problem: Problem, key: Key, pin: Pin) -> str | None:

@@ -1,4 +1,4 @@
-"""Every transition of the daemon, in one table.
+"""Every rule of the daemon, in one table.
 
 After each step, whichever row was taken:
 
@@ -51,7 +51,7 @@ class Row(NamedTuple):
 
 
 # fmt: off
-TRANSITIONS = (
+RULES = (
     # The cycle
     Row("no_cycle",        lambda s: s.needs_a_cycle,                            complete, "start"),
     Row("requested",       lambda s: s.requested and s.state.has_open_work,      complete),
@@ -92,4 +92,4 @@ TRANSITIONS = (
 
 
 def choose(situation: Situation) -> Row:
-    return next(row for row in TRANSITIONS if row.when(situation))
+    return next(row for row in RULES if row.when(situation))

@@ -1,7 +1,7 @@
 """The planned operations that a search must leave where they are."""
 
 from shopwolf.solver.model import Operation, Problem
-from shopwolf.solver.shift.floor import BY_START, BatchId
+from shopwolf.solver.retiming.floor import BY_START, BatchId
 
 
 def held(problem: Problem) -> tuple[Operation, ...]:

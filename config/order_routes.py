@@ -8,10 +8,10 @@ from shopwolf.config import limits
 from shopwolf.config.errors import InputError
 from shopwolf.config.fields import Section, bare_unit
 from shopwolf.config.mistakes import Mistake, field_mistakes
-from shopwolf.config.places import spell
 from shopwolf.config.route_checks import route_mistakes
 from shopwolf.config.routes import RouteStep
 from shopwolf.config.shop import UNIT_SECONDS, Shop
+from shopwolf.config.toml_lines import spell
 
 
 class _Holder(Section):

@@ -12,13 +12,13 @@ from shopwolf.solver.availability import FOREVER
 from shopwolf.solver.model import Key, Operation, Problem
 from shopwolf.solver.objectives import finishes
 from shopwolf.solver.remaining import OpenBatch
-from shopwolf.solver.shift.floor import Floor
-from shopwolf.solver.shift.holding import held
-from shopwolf.solver.shift.overtaking import overtaking
-from shopwolf.solver.shift.pin_obstacles import pin_obstacle
-from shopwolf.solver.shift.pins import reservations, retimed
-from shopwolf.solver.shift.planner import Planner, batches_of
-from shopwolf.solver.shift.sliding import ends_in_time, pull_forward, put_off
+from shopwolf.solver.retiming.floor import Floor
+from shopwolf.solver.retiming.holding import held
+from shopwolf.solver.retiming.overtaking import overtaking
+from shopwolf.solver.retiming.pin_obstacles import pin_obstacle
+from shopwolf.solver.retiming.pins import reservations, retimed
+from shopwolf.solver.retiming.planner import Planner, batches_of
+from shopwolf.solver.retiming.sliding import ends_in_time, pull_forward, put_off
 
 __all__ = ["fallback", "held", "just_in_time", "left_shift", "overtaking", "pin_obstacle", "repair"]
 

@@ -3,9 +3,9 @@
 from heapq import heappop, heappush
 
 from shopwolf.solver.model import Operation, Problem
-from shopwolf.solver.shift.floor import BatchId, Floor
-from shopwolf.solver.shift.pins import Reserver, pinned_starts
-from shopwolf.solver.shift.planner import Planner, batches_of
+from shopwolf.solver.retiming.floor import BatchId, Floor
+from shopwolf.solver.retiming.pins import Reserver, pinned_starts
+from shopwolf.solver.retiming.planner import Planner, batches_of
 
 
 def overtaking(problem: Problem, *, catch_up: bool) -> tuple[Operation, ...]:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Set
 
 from shopwolf.solver.model import Key
 from shopwolf.solver.remaining import OpenBatch
-from shopwolf.solver.shift.fitting import Job, earliest, latest, prepared_behind
-from shopwolf.solver.shift.floor import SLOT_START, BatchId, Floor, Place, Slot
-from shopwolf.solver.shift.planner import Planner
+from shopwolf.solver.retiming.fitting import Job, earliest, latest, prepared_behind
+from shopwolf.solver.retiming.floor import SLOT_START, BatchId, Floor, Place, Slot
+from shopwolf.solver.retiming.planner import Planner
 
 # How many gaps an operation tries, back from its last start, before it stays in its sequence.
 _GAPS_TRIED = 30

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shopwolf.config.times import DAY
+from shopwolf.solver.encoding.caution import NEXT_WITHIN
+from shopwolf.solver.encoding.shop_time import ShopTime
 from shopwolf.solver.kernels.arrays import Ints, Records
 from shopwolf.solver.kernels.calendars import NEVER
 from shopwolf.solver.kernels.tables import NEW
-from shopwolf.solver.layout.caution import NEXT_WITHIN
-from shopwolf.solver.layout.shop_time import ShopTime
 from shopwolf.solver.model import Key, Operation, Problem
 
 

@@ -7,26 +7,26 @@ import numpy as np
 
 from shopwolf.config.times import DAY, HOUR
 from shopwolf.solver.availability import Clocks
+from shopwolf.solver.encoding.caution import caution_for
+from shopwolf.solver.encoding.changeovers import NOTHING, changeover_table
+from shopwolf.solver.encoding.given import Given
+from shopwolf.solver.encoding.history import columns_of, note_old_places, note_pins
+from shopwolf.solver.encoding.orders import order_rows
+from shopwolf.solver.encoding.shop_time import ShopTime
+from shopwolf.solver.encoding.work import Work
 from shopwolf.solver.kernels.arrays import Ints, Records
 from shopwolf.solver.kernels.calendars import ALWAYS, NEVER
 from shopwolf.solver.kernels.local_search.slack import new_slack, place_preparations
 from shopwolf.solver.kernels.plan import LAST, NODE, SPACING, Plan, new_plan
 from shopwolf.solver.kernels.tables import NEED, NEW, TASK, Caution, Tables
 from shopwolf.solver.kernels.timing import build, relink
-from shopwolf.solver.layout.caution import caution_for
-from shopwolf.solver.layout.changeovers import NOTHING, changeover_table
-from shopwolf.solver.layout.given import Given
-from shopwolf.solver.layout.history import columns_of, note_old_places, note_pins
-from shopwolf.solver.layout.orders import order_rows
-from shopwolf.solver.layout.shop_time import ShopTime
-from shopwolf.solver.layout.work import Work
 from shopwolf.solver.model import Key, Operation, Problem
 from shopwolf.solver.remaining import open_batches
 
 _NO_LOT = 2**32 - 1
 
 
-class Layout:
+class Encoding:
     """A problem as `tables`, with its started operations and those in `held` taken as given.
 
     Movement counts from `previous`, by default from the problem's `planned`.

@@ -5,10 +5,10 @@ from math import sqrt
 
 import numpy as np
 
+from shopwolf.solver.encoding.shop_time import ShopTime
 from shopwolf.solver.kernels.arrays import Floats, Ints, Records
 from shopwolf.solver.kernels.calendars import NEVER
 from shopwolf.solver.kernels.tables import ORDER
-from shopwolf.solver.layout.shop_time import ShopTime
 from shopwolf.solver.model import Problem
 
 # Among undated orders, a second of the most urgent one's finish costs this many of makespan.

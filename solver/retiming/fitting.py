@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shopwolf.config.routes import Step
 from shopwolf.solver.model import Operation
 from shopwolf.solver.remaining import OpenBatch
-from shopwolf.solver.shift.floor import SLOT_START, Floor, Place, Slot
+from shopwolf.solver.retiming.floor import SLOT_START, Floor, Place, Slot
 
 # In a long queue, a job tries this many gaps after its arrival, and as many before the end.
 _GAPS_TRIED = 25

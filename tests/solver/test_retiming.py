@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from shopwolf.solver.checker import violations
 from shopwolf.solver.model import Outage
-from shopwolf.solver.shift import fallback, held, left_shift, repair
+from shopwolf.solver.retiming import fallback, held, left_shift, repair
 from tests.support import presses
 from tests.support.line import changeover, line, op, order, problem
 from tests.support.random_shops import random_problem, running_problem
