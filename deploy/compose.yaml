@@ -1,4 +1,4 @@
-# One line, "gears", with its broker and its monitoring, all on this host's loopback.
+# One shop, "gears", with its broker and its monitoring, all on this host's loopback.
 #
 #   ./make-secrets.sh && docker compose up --build --detach
 name: shopwolf

@@ -1,4 +1,4 @@
-# One line, "gears". For another: sed s/gears/shafts/g line.yaml | kubectl apply -f -
+# One shop, "gears". For another: sed s/gears/shafts/g line.yaml | kubectl apply -f -
 # It needs a ConfigMap and a Secret named shopwolf-gears; see docs/deploying.md.
 apiVersion: v1
 kind: Service
@@ -23,7 +23,7 @@ metadata:
     app.kubernetes.io/name: shopwolf
     app.kubernetes.io/instance: gears
 spec:
-  replicas: 1 # a line has one journal and one MQTT session
+  replicas: 1 # a shop has one journal and one MQTT session
   serviceName: shopwolf-gears
   podManagementPolicy: Parallel # lets an update replace a pod that is not ready
   selector:

@@ -1,3 +1,3 @@
-# One entry for each line on this host. Prometheus picks up changes by itself.
+# One entry for each shop on this host. Prometheus picks up changes by itself.
 - targets: ["127.0.0.1:9750"]
   labels: { shop: gears }

@@ -29,6 +29,8 @@ def test_the_tutorial_leads_to_a_live_plan_under_monitoring(tmp_path):
             if server := re.match("|".join(servers), script):
                 process = terminals.enter_context(another_terminal(script, tmp_path, variables))
                 wait_for(process, *servers[server[0]])
+            elif "NOPE" in script:
+                assert "unknown_product" in run(f"! {script}", tmp_path, **variables)
             else:
                 run(script, tmp_path, **variables)
         wait_for(process, f"http://{daemon}/api/plan", "RUSH-1")
