@@ -111,8 +111,12 @@ class Connection:
         packet = self.allowance("MaximumPacketSize", LARGEST_PACKET)
         return packet - len(topic.encode()) - PUBLISH_HEADER_BYTES
 
-    def subscribe(self, pattern: str) -> ReasonCode:
-        """Subscribe at QoS 1, because a QoS 2 message is not delivered again after a crash."""
+    def subscribe(self, pattern: str, meanwhile: Callable[[], object] = lambda: None) -> ReasonCode:
+        """Subscribe at QoS 1, because a QoS 2 message is not delivered again after a crash.
+
+        Some brokers answer only once the last subscription's retained messages are acked, which
+        `meanwhile` can do.
+        """
         if self.version_5:
             once = SubscribeOptions.RETAIN_SEND_IF_NEW_SUB
             _, mid = self._client.subscribe(
@@ -120,7 +124,12 @@ class Connection:
             )
         else:
             _, mid = self._client.subscribe(pattern, qos=1)
-        self._await(lambda: mid in self._grants)
+
+        def is_granted() -> bool:
+            meanwhile()
+            return mid in self._grants
+
+        self._await(is_granted)
         return self._grants.pop(mid or 0)[0]
 
     def unsubscribe(self, pattern: str) -> None:

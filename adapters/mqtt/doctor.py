@@ -73,7 +73,7 @@ def _inputs(probe: Probe, topics: Topics) -> Generator[Finding, None, list[str]]
     probed = {}
     for root in INPUT_ROOTS:
         pattern = topics.named(f"{root}/#")
-        if (grant := probe.connection.subscribe(pattern)).is_failure:
+        if (grant := probe.subscribe(pattern)).is_failure:
             yield Finding("FAIL", pattern, f"may not subscribe: {grant}; check the broker's ACL")
         else:
             probed[topics.named(f"{root}/doctor")] = pattern
@@ -127,7 +127,7 @@ def _outputs(probe: Probe, topics: Topics, shop: ShopFile, token: str) -> Iterat
         topics.named("changes"): b"[]",
     }
     for topic in (*retained, *passing):
-        probe.connection.subscribe(topic)
+        probe.subscribe(topic)
     echoes = probe.round_trips(passing)
     echoes |= probe.round_trips({topic: probe.repeat_of(topic) for topic in retained})
     for topic, echo in echoes.items():

@@ -3,6 +3,7 @@
 from enum import Enum, auto
 
 from paho.mqtt.client import MQTTMessage
+from paho.mqtt.reasoncodes import ReasonCode
 
 from shopwolf.adapters.mqtt.connection import ANSWER_SECONDS, Connection
 from shopwolf.adapters.mqtt.faults import SilenceError
@@ -25,6 +26,9 @@ class Probe:
         self.connection = connection
         self._heard: list[MQTTMessage] = []
 
+    def subscribe(self, pattern: str) -> ReasonCode:
+        return self.connection.subscribe(pattern, self._listen)
+
     def last(self, topic: str) -> bytes:
         """The topic's last message, or nothing."""
         payloads = (heard.payload for heard in self._listen()[::-1] if heard.topic == topic)
@@ -33,7 +37,7 @@ class Probe:
     def retained(self, topic: str) -> bytes:
         """Subscribe, and give what the topic holds. That comes before a second answer does."""
         for _ in range(2):
-            self.connection.subscribe(topic)
+            self.subscribe(topic)
         self.connection.wait(lambda: bool(self.last(topic)), RETAINED_SECONDS)
         return self.last(topic)
 

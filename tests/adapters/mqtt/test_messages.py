@@ -13,6 +13,9 @@ from shopwolf.adapters.files.shopfile import load_shop
 from shopwolf.adapters.journal.database import JournalError
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.adapters.process.wiring import DaemonError
+from shopwolf.adapters.mqtt.location import embedded_endpoint
+from shopwolf.adapters.mqtt.size_probe import SizeProbe
+from shopwolf.adapters.mqtt.topics import Topics
 from tests.adapters.mqtt.plant import PREFIX, has_orders, logged, order, running, write_shop
 from tests.support.broker import wait_until
 from tests.support.daemon import http_get
@@ -190,3 +193,12 @@ def test_the_embedded_broker_serves_a_daemon_and_frees_its_port(shop):
         assert again.broker_url == daemon.broker_url
         with Listener(again.broker_url, PREFIX) as latecomer:
             latecomer.wait("plan", has_orders(1))
+
+
+def test_reading_back_retained_messages_does_not_wait_out_the_embedded_broker(shop, monkeypatch):
+    """amqtt answers no subscription for 5 s while a retained message is unacked."""
+    monkeypatch.setattr("shopwolf.adapters.mqtt.connection.ANSWER_SECONDS", 4)
+    with running(shop, "embedded") as daemon, Listener(daemon.broker_url, PREFIX) as erp:
+        erp.wait("status")
+        endpoint = embedded_endpoint(daemon.shop_file.mqtt, daemon.broker_url)
+        assert SizeProbe(endpoint, Topics(PREFIX)).is_retained(f"{PREFIX}/nothing", b"{}") is False
