@@ -1,7 +1,9 @@
 """A routing table, as an ERP or a planner writes it, as the stages and products of a shop."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import chain
 from typing import Any, NamedTuple
 
 from shopwolf.adapters.files.routings.columns import RoutingTable, open_table
@@ -11,6 +13,7 @@ from shopwolf.adapters.files.routings.rows import Line, read_lines
 from shopwolf.adapters.files.routings.stages import flow_order, infer_stages, place_in_shop
 from shopwolf.adapters.files.routings.steps import StepReader, TableStep
 from shopwolf.adapters.files.tables.source import Source
+from shopwolf.adapters.files.tables.table import Table
 
 
 class Routings(NamedTuple):
@@ -49,6 +52,8 @@ def read_routings(
     table.finish()
     if stages is None:
         stages = _implied_stages(steps, lines)
+        _warn_of_lookalikes(stages, "stages", table)
+        _warn_of_lookalikes(chain(*stages.values()), "machines", table)
     elif not routing.is_bill_of_materials:
         for own in steps.values():
             _follow_the_stages(own, list(stages), routing, reader)
@@ -62,15 +67,20 @@ def read_routings(
     }
     table.finish()
     reader.tell()
-    spellings: dict[str, str] = {}
-    for product in products:
-        if (first := spellings.setdefault(product.casefold(), product)) != product:
-            table.warn(f"{first!r} and {product!r} are read as two products")
+    _warn_of_lookalikes(products, "products", table)
     if {"time", "labor"} <= routing.durations.keys():
         time, labor = (table.header.cell(table.columns[field]) for field in ("time", "labor"))
         table.warn(f"{labor!r} is used only where {time!r} is 0 or empty")
     table.name_unused()
     return Routings(stages, products)
+
+
+def _warn_of_lookalikes(names: Iterable[str], kind: str, table: Table) -> None:
+    """Names that differ only in case, spacing or punctuation are likely a slip of the hand."""
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (first := spellings.setdefault(re.sub(r"[\W_]", "", name.casefold()), name)) != name:
+            table.warn(f"{first!r} and {name!r} are read as two {kind}")
 
 
 def _implied_stages(steps: dict[str, list[TableStep]], lines: list[Line]) -> Stages:

@@ -154,9 +154,18 @@ def test_operation_codes_that_contradict_the_rows_are_named(tmp_path, caplog):
     assert "row 2: the route goes by its rows, not by these codes" in caplog.text
 
 
-def test_products_that_differ_only_in_case_are_named(tmp_path, caplog):
-    both_ways(tmp_path, "Item,Step,Machine,Time\nP,10,L1,1\np,20,H1,1")
-    assert "'P' and 'p' are read as two products" in caplog.text
+@pytest.mark.parametrize("other", ["shaft", "SHAFT.", "SH-AFT", "SH AFT", "SHAFT_", "SHAFT2"])
+def test_products_that_differ_only_in_case_or_punctuation_are_named(tmp_path, caplog, other):
+    both_ways(tmp_path, f"Item,Step,Machine,Time\nSHAFT,10,L1,1\n{other},20,H1,1")
+    is_named = f"'SHAFT' and {other!r} are read as two products" in caplog.text
+    assert is_named == (other != "SHAFT2")
+
+
+def test_stages_and_machines_that_differ_only_in_punctuation_are_named(tmp_path, caplog):
+    content = "product,stage,machine,time\nA,turning,L1,1\nB,turning.,L-1,1\n"
+    shop_from_table(saved(tmp_path, content), "minutes")
+    assert "'turning' and 'turning.' are read as two stages" in caplog.text
+    assert "'L1' and 'L-1' are read as two machines" in caplog.text
 
 
 def test_products_may_pass_the_stages_in_different_orders(tmp_path):
