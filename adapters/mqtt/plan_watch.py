@@ -28,7 +28,7 @@ class PlanWatch:
         self._revision = 0
         # The plan before the status, so that a status without a plan means that there is none.
         for name in ("plan", "status", "decisions", "receipts"):
-            if (grant := connection.subscribe(topics.named(name))).is_failure:
+            if (grant := connection.subscribe(topics.named(name), self._collect)).is_failure:
                 raise BusError(
                     f"the broker refused the subscription to {topics.named(name)}: {grant}"
                 )
