@@ -1,4 +1,4 @@
-"""How other systems write their data: the code page of tables, and the fields of messages."""
+"""The shop file's `[[field_maps]]`: where other systems' messages hold our fields."""
 
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -9,7 +9,6 @@ from shopwolf.config.dates import DateOrder
 from shopwolf.config.fields import Name, Section, ZoneName
 from shopwolf.config.values import nearest, shown
 
-DecimalMark = Literal[".", ","]
 ReportType = Literal[
     "operation.started",
     "operation.progressed",
@@ -23,14 +22,6 @@ ReportType = Literal[
 ]
 
 INPUT_ROOTS = ("orders", "floor", "commands")
-
-
-def _known_encoding(name: str) -> str:
-    try:
-        b"\xe4".decode(name, "replace")
-    except (LookupError, ValueError):
-        raise ValueError(f'{shown(name)} is not an encoding such as "cp1252"') from None
-    return name
 
 
 def _subscribable(topic: str) -> str:
@@ -59,13 +50,6 @@ def topics_overlap(one: str, other: str) -> bool:
 
 
 Conditions = dict[Name, Annotated[tuple[Name, ...], BeforeValidator(_as_texts)]]
-
-
-class TableSettings(Section):
-    """What a table of orders or times cannot always show by itself."""
-
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
-    decimal_mark: DecimalMark | None = None
 
 
 class MappedFields(Section):

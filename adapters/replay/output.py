@@ -13,7 +13,8 @@ from shopwolf.config.shop import Shop
 from shopwolf.daemon.explain.views import front_points
 from shopwolf.daemon.messages.documents import FrontPoint
 
-DECISIONS, PLANS, RECEIPTS = STREAMS = ("decisions.jsonl", "plans.jsonl", "receipts.jsonl")
+DECISIONS, PLANS = "decisions.jsonl", "plans.jsonl"
+STREAMS = (DECISIONS, PLANS, "receipts.jsonl")
 SUMMARY = "summary.json"
 
 Fronts = dict[int, list[FrontPoint]]
