@@ -11,8 +11,9 @@ from shopwolf.daemon.explain import forecasts
 from shopwolf.daemon.explain.views import hours
 from shopwolf.daemon.facts.applying import apply
 from shopwolf.daemon.messages.documents import Mode, Promise, Quote
-from shopwolf.daemon.messages.events import OrderInserted, Rejection
+from shopwolf.daemon.messages.events import OrderInserted
 from shopwolf.daemon.messages.parsing import read_event
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.policy import actions, placing
 from shopwolf.daemon.policy.repair import Repair
 from shopwolf.daemon.policy.situation import Situation

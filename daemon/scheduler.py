@@ -20,8 +20,9 @@ from shopwolf.daemon.decide import (
 from shopwolf.daemon.explain.views import plan_document
 from shopwolf.daemon.messages import receipts
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
-from shopwolf.daemon.messages.events import Event, Rejection, dump_event
+from shopwolf.daemon.messages.events import Event, dump_event
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes
 from shopwolf.solver.budget import DEFAULT_EFFORT

@@ -18,8 +18,8 @@ from shopwolf.config.times import HOUR
 from shopwolf.daemon.decide import Search, decide
 from shopwolf.daemon.facts.disturbance import open_work
 from shopwolf.daemon.messages.documents import Mode, Rule
-from shopwolf.daemon.messages.events import Rejection
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State
 
 

@@ -21,7 +21,8 @@ from shopwolf.daemon import drafts
 from shopwolf.daemon.admission import intake
 from shopwolf.daemon.decide import Decided, as_draft, at
 from shopwolf.daemon.messages.documents import OrderChange, Quote, Receipt
-from shopwolf.daemon.messages.events import Event, PlanRequested, Rejection
+from shopwolf.daemon.messages.events import Event, PlanRequested
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.quote import quote_drafts
 from shopwolf.daemon.state.state import State
 

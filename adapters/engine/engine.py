@@ -28,7 +28,8 @@ from shopwolf.config.errors import InputError
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon.facts.shop_change import plans_alike
 from shopwolf.daemon.messages.documents import Quote, Receipt
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.solver import modes
 
 log = structlog.get_logger()

@@ -20,7 +20,8 @@ from shopwolf.adapters.journal.records import Entry, load_event
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.daemon.admission import faults, intake
 from shopwolf.daemon.messages.documents import Receipt
-from shopwolf.daemon.messages.events import Event, Rejection, dump_event
+from shopwolf.daemon.messages.events import Event, dump_event
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State
 
 log = structlog.get_logger()

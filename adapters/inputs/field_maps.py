@@ -20,9 +20,10 @@ from shopwolf.config.values import (
     shown,
 )
 from shopwolf.daemon.messages.cloudevents import unwrap
-from shopwolf.daemon.messages.events import MODELS, STATED, Event, Rejection, field_names
+from shopwolf.daemon.messages.events import MODELS, STATED, Event, field_names
 from shopwolf.daemon.messages.fields import usable_id
 from shopwolf.daemon.messages.parsing import read_event
+from shopwolf.daemon.messages.rejection import Rejection
 
 Fields = dict[str, Any]
 

@@ -10,10 +10,11 @@ from shopwolf.adapters.inputs.binary_mode import NO_ATTRIBUTES, Attributes, enve
 from shopwolf.adapters.inputs.field_maps import read_mapped
 from shopwolf.config import limits
 from shopwolf.config.shop import ShopFile
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.messages.fields import event_id, usable_id
 from shopwolf.daemon.messages.parsing import read_events, type_for_topic
 from shopwolf.daemon.messages.receipts import RefusalError
+from shopwolf.daemon.messages.rejection import Rejection
 
 _EARLY_ID = re.compile(r'\s*\{[^{\[]*?"id"\s*:\s*("[^"]*"|\d+)\s*[,}]')
 _HEAD_BYTES = 1_000

@@ -8,8 +8,9 @@ from shopwolf.config.shop import Shop
 from shopwolf.daemon.admission.intake import admit
 from shopwolf.daemon.admission.ledger import MemoryLedger
 from shopwolf.daemon.decide import decide
-from shopwolf.daemon.messages.events import Event, OrderInserted, Rejection
+from shopwolf.daemon.messages.events import Event, OrderInserted
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver.budget import Progress
 from shopwolf.solver.model import Budget

@@ -11,7 +11,7 @@ from shopwolf.adapters.journal import export
 from shopwolf.adapters.replay.lines import numbered
 from shopwolf.adapters.replay.parsing import Item, Record, parse_line
 from shopwolf.config.shop import Shop, ShopFile
-from shopwolf.daemon.messages.events import Rejection
+from shopwolf.daemon.messages.rejection import Rejection
 
 Warn = Callable[[str], None]
 

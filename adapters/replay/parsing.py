@@ -13,8 +13,9 @@ from shopwolf.adapters.journal import export
 from shopwolf.config import limits
 from shopwolf.config.shop import Shop, ShopFile
 from shopwolf.config.times import parse_time
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event
 from shopwolf.daemon.messages.receipts import RefusalError
+from shopwolf.daemon.messages.rejection import Rejection
 
 _RECORD_TYPES = (export.START, export.STEP, export.SHOP, export.SET_ASIDE)
 _OUTGOING = re.compile(r"receipts|decisions|plan|changes|status|probe|machines/.*")

@@ -20,7 +20,8 @@ from shopwolf.daemon.admission.faults import SearchError
 from shopwolf.daemon.decide import Decided, Revision, change_shop, decide, improve
 from shopwolf.daemon.drafts import StaleDraftError, commit
 from shopwolf.daemon.messages.documents import Decision, PlanDocument, Receipt
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.scheduler import Arrival, Loop, Turn, quiet_by_effort
 from shopwolf.daemon.state.state import State, initial
 from shopwolf.solver import modes

@@ -10,13 +10,8 @@ from shopwolf.daemon.admission.ledger_entries import sent_key
 from shopwolf.daemon.decide import Decided
 from shopwolf.daemon.facts.undo import history
 from shopwolf.daemon.facts.undo.history import Note
-from shopwolf.daemon.messages.events import (
-    Event,
-    EventRetracted,
-    OneOperationEvent,
-    event_key,
-    target_key,
-)
+from shopwolf.daemon.messages.event_keys import event_key, target_key
+from shopwolf.daemon.messages.events import Event, EventRetracted, OneOperationEvent
 from shopwolf.daemon.state.state import State
 
 # So many of the latest changes to the plan can be undone. The facts can be for much longer.

@@ -11,6 +11,7 @@ from shopwolf.daemon.admission.trial import Verdict
 from shopwolf.daemon.facts import validation
 from shopwolf.daemon.facts.floor.downtime import begins
 from shopwolf.daemon.facts.floor.naming import SAME_SCAN
+from shopwolf.daemon.messages.event_keys import target_key
 from shopwolf.daemon.messages.events import (
     Event,
     EventRetracted,
@@ -27,7 +28,6 @@ from shopwolf.daemon.messages.events import (
     OrderUnpinned,
     OrderUpdate,
     Report,
-    target_key,
 )
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import State

@@ -6,7 +6,8 @@ from typing import NoReturn
 
 from shopwolf.daemon.messages import receipts
 from shopwolf.daemon.messages.documents import Receipt
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.solver.model import Problem
 
 INTERNAL_ERROR = "internal_error"

@@ -16,14 +16,10 @@ from shopwolf.daemon.facts import validation
 from shopwolf.daemon.facts.undo.history import Image, name_of
 from shopwolf.daemon.messages import receipts
 from shopwolf.daemon.messages.documents import Receipt
-from shopwolf.daemon.messages.events import (
-    Event,
-    EventRetracted,
-    Rejection,
-    event_key,
-    target_key,
-)
+from shopwolf.daemon.messages.event_keys import event_key, target_key
+from shopwolf.daemon.messages.events import Event, EventRetracted
 from shopwolf.daemon.messages.receipts import RefusalError
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State
 
 __all__ = ["admit", "past", "resolve", "revoke", "settle"]

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.admission.ledger import Ledger
+from shopwolf.daemon.messages.event_keys import target_key
 from shopwolf.daemon.messages.events import (
     Event,
     EventRetracted,
@@ -19,12 +20,11 @@ from shopwolf.daemon.messages.events import (
     OrderExpedited,
     OrderInserted,
     OrderReworked,
-    Rejection,
     Report,
     dump_event,
-    target_key,
 )
 from shopwolf.daemon.messages.parsing import read_event
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import OrderRecord, State
 
 Values = dict[str, float | str | None]

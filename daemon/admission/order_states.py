@@ -7,6 +7,7 @@ from shopwolf.daemon.admission import ledger_entries
 from shopwolf.daemon.admission.ledger import Ledger
 from shopwolf.daemon.admission.ledger_entries import KnownOrder, fingerprint, recall
 from shopwolf.daemon.facts import validation
+from shopwolf.daemon.messages.event_keys import event_key
 from shopwolf.daemon.messages.events import (
     Event,
     OrderCancelled,
@@ -15,9 +16,8 @@ from shopwolf.daemon.messages.events import (
     OrderEnded,
     OrderInserted,
     OrderStated,
-    Rejection,
-    event_key,
 )
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State
 
 Statement = OrderStated | OrderEnded

@@ -22,11 +22,11 @@ from shopwolf.daemon.messages.events import (
     MachineEvent,
     OrderInserted,
     OrderPinned,
-    Rejection,
     dump_event,
 )
 from shopwolf.daemon.messages.parsing import read_event
 from shopwolf.daemon.messages.receipts import RefusalError
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import State
 
 # With more undecided events on one order, no trial is made, and `decide` has the only word.

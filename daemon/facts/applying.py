@@ -13,13 +13,8 @@ from shopwolf.daemon.facts.orders import blocking, pins
 from shopwolf.daemon.facts.undo import noting, retraction
 from shopwolf.daemon.facts.undo.history import Note, Notes, Past, PlanChange
 from shopwolf.daemon.facts.undo.reviving import revived
-from shopwolf.daemon.messages.events import (
-    Event,
-    EventRetracted,
-    OneOperationEvent,
-    event_key,
-    target_key,
-)
+from shopwolf.daemon.messages.event_keys import event_key, target_key
+from shopwolf.daemon.messages.events import Event, EventRetracted, OneOperationEvent
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import Disturbance, State
 from shopwolf.solver.model import Key

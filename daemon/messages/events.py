@@ -1,8 +1,7 @@
 """The events, as immutable models. Instants are whole seconds since the epoch."""
 
-import json
 from functools import cache
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -322,17 +321,6 @@ def field_names(model: type[Event]) -> tuple[str, ...]:
     return tuple(one.alias or name for name, one in fields if name not in ("type", "warnings"))
 
 
-class Rejection(NamedTuple):
-    """A message that is no usable event, with as much of its identity as could be read."""
-
-    id: str | int | None
-    source: str | None
-    type: str | None
-    reason: str
-    message: str
-    order: str | None = None
-
-
 def dump_event(event: Event, shop: Shop) -> dict[str, Any]:
     """The event as JSON that reads back equal."""
     fields = event.model_dump(mode="json", context=shop, exclude_defaults=True)
@@ -340,16 +328,3 @@ def dump_event(event: Event, shop: Shop) -> dict[str, Any]:
         name: fields.pop(name) for name in ("id", "source") if name in fields
     }
     return {**identity, "type": event.type, **fields}
-
-
-def event_key(event: Event) -> str | None:
-    """What tells an event from all others, if it has an id. It is part of the journal's format."""
-    return None if event.id is None else _key(event.source, event.id)
-
-
-def target_key(event: EventRetracted) -> str:
-    return _key(event.target_source, event.target)
-
-
-def _key(source: str | None, name: str | int) -> str:
-    return f"event:{json.dumps([source, str(name)])}"

@@ -16,10 +16,10 @@ from shopwolf.daemon.messages.events import (
     Event,
     OrderEnded,
     OrderStated,
-    Rejection,
     field_names,
 )
 from shopwolf.daemon.messages.fields import usable_id
+from shopwolf.daemon.messages.rejection import Rejection
 
 _TYPE_BY_TOPIC = {
     f"orders/{verb}": f"order.{verb}" for verb in ("inserted", "expedited", "changed", "cancelled")

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from shopwolf.daemon.messages.documents import Receipt, Status
-from shopwolf.daemon.messages.events import Event, Rejection
+from shopwolf.daemon.messages.events import Event
+from shopwolf.daemon.messages.rejection import Rejection
 
 
 class RefusalError(Exception):

@@ -9,8 +9,8 @@ from shopwolf.adapters.mqtt.outgoing_limit import shorten
 from shopwolf.config import sample
 from shopwolf.daemon.decide import decide
 from shopwolf.daemon.explain.views import machine_queues
-from shopwolf.daemon.messages.events import Rejection
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import initial
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete

@@ -2,9 +2,9 @@
 
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.facts.validation import check_event
-from shopwolf.daemon.messages.events import Rejection
 from shopwolf.daemon.messages.parsing import read_event
 from shopwolf.daemon.messages.receipts import RefusalError
+from shopwolf.daemon.messages.rejection import Rejection
 
 INSERTED = "order.inserted"
 

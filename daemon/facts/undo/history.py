@@ -14,9 +14,10 @@ from pydantic_core import to_json
 
 from shopwolf.config.shop import Shop
 from shopwolf.daemon.facts.floor.downtime import Hours
-from shopwolf.daemon.messages.events import Event, Rejection, dump_event
+from shopwolf.daemon.messages.events import Event, dump_event
 from shopwolf.daemon.messages.parsing import read_event
 from shopwolf.daemon.messages.receipts import RefusalError
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state import storage
 from shopwolf.daemon.state.state import Disturbance, Mark, OrderRecord, State
 from shopwolf.solver.model import Key, Operation, Outage, Pin

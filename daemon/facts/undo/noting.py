@@ -8,7 +8,8 @@ from shopwolf.daemon.facts.floor import downtime
 from shopwolf.daemon.facts.handlers import Handled
 from shopwolf.daemon.facts.undo import history
 from shopwolf.daemon.facts.undo.history import Image, Note
-from shopwolf.daemon.messages.events import Event, MachineEvent, OrderInserted, Report, event_key
+from shopwolf.daemon.messages.event_keys import event_key
+from shopwolf.daemon.messages.events import Event, MachineEvent, OrderInserted, Report
 from shopwolf.daemon.state.state import State
 
 

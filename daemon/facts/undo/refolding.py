@@ -11,7 +11,8 @@ from shopwolf.daemon.facts.undo import history
 from shopwolf.daemon.facts.undo.history import Image, Note
 from shopwolf.daemon.facts.undo.reviving import fits
 from shopwolf.daemon.facts.validation import check_event
-from shopwolf.daemon.messages.events import Event, MachineEvent, OrderInserted, event_key
+from shopwolf.daemon.messages.event_keys import event_key
+from shopwolf.daemon.messages.events import Event, MachineEvent, OrderInserted
 from shopwolf.daemon.state.state import OrderRecord, State
 
 

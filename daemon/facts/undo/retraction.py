@@ -13,7 +13,8 @@ from shopwolf.daemon.facts.undo.history import Note, Past, PlanChange
 from shopwolf.daemon.facts.undo.merging import merged
 from shopwolf.daemon.facts.undo.reviving import revived
 from shopwolf.daemon.facts.working_copy import WorkingCopy
-from shopwolf.daemon.messages.events import EventRetracted, event_key, target_key
+from shopwolf.daemon.messages.event_keys import event_key, target_key
+from shopwolf.daemon.messages.events import EventRetracted
 from shopwolf.daemon.messages.receipts import RefusalError
 from shopwolf.daemon.state.state import State
 from shopwolf.solver.model import Operation

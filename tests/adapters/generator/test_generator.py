@@ -12,8 +12,9 @@ from shopwolf.config import sample
 from shopwolf.config.errors import InputError
 from shopwolf.config.sample import sheet_metal
 from shopwolf.config.times import parse_time
-from shopwolf.daemon.messages.events import MODELS, Rejection
+from shopwolf.daemon.messages.events import MODELS
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.messages.rejection import Rejection
 from tests.support.line import line
 from tests.support.random_shops import random_shop
 from tests.support.shops import make_shop

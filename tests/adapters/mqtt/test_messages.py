@@ -11,11 +11,11 @@ from paho.mqtt.properties import Properties
 
 from shopwolf.adapters.files.shopfile import load_shop
 from shopwolf.adapters.journal.database import JournalError
-from shopwolf.adapters.plans.checking import plan_violations
-from shopwolf.adapters.process.wiring import DaemonError
 from shopwolf.adapters.mqtt.location import embedded_endpoint
 from shopwolf.adapters.mqtt.size_probe import SizeProbe
 from shopwolf.adapters.mqtt.topics import Topics
+from shopwolf.adapters.plans.checking import plan_violations
+from shopwolf.adapters.process.wiring import DaemonError
 from tests.adapters.mqtt.plant import PREFIX, has_orders, logged, order, running, write_shop
 from tests.support.broker import wait_until
 from tests.support.daemon import http_get

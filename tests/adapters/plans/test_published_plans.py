@@ -7,8 +7,8 @@ import pytest
 from shopwolf.adapters.plans.checking import plan_violations
 from shopwolf.config.times import HOUR, MINUTE
 from shopwolf.daemon.decide import decide, next_wake
-from shopwolf.daemon.messages.events import Rejection
 from shopwolf.daemon.messages.parsing import read_events
+from shopwolf.daemon.messages.rejection import Rejection
 from shopwolf.daemon.state.state import initial
 from shopwolf.solver.model import Budget
 from shopwolf.solver.modes import complete

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopwolf.daemon.messages.events import MODELS, Rejection, dump_event
+from shopwolf.daemon.messages.events import MODELS, dump_event
 from shopwolf.daemon.messages.parsing import read_events, type_for_topic
+from shopwolf.daemon.messages.rejection import Rejection
 from tests.daemon.driver import cancel, change, down, expedite, finished, insert, started, up
 from tests.support.shops import MONDAY, at, make_shop
 
