@@ -1,7 +1,7 @@
 asyncapi: 3.0.0
 info:
   title: Shopwolf
-  version: 0.1.0
+  version: 0.2.0
   description: Orders and floor reports in; receipts, decisions and plans out.
 defaultContentType: application/json
 servers:
