@@ -129,5 +129,5 @@ def _worded(
     here, in_all = hours(wait.lost[kind]), hours(sum(one.lost[kind] for one in waits))
     why = sentence.format(hours=here, machine=wait.op.machine, detail=detail)
     if in_all != here:
-        why += f" Over all its steps, such losses come to {in_all}."
+        why += f" Over all its steps, this cause costs it {in_all}."
     return because(cause, why, wait.op.machine, behind)

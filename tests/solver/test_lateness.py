@@ -104,7 +104,7 @@ def test_queues_are_summed_over_the_route():
     plan = [op("C", "C1", 0, 4, pieces=2), op("A", "C1", 4, 6), op("A", "P1", 9, 10)]
     plan += [op("B", "C2", 0, 6, pieces=3), op("B", "P1", 6, 9, pieces=3)]
     assert reason(case, "A", plan)[2] == (
-        "It waits 4.0 h at C1 behind C. Over all its steps, such losses come to 7.0 h."
+        "It waits 4.0 h at C1 behind C. Over all its steps, this cause costs it 7.0 h."
     )
 
 

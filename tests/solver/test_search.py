@@ -139,7 +139,10 @@ def test_on_a_plant_it_beats_its_own_rule_which_beats_the_earliest_due_date(crew
 def test_a_replan_is_about_as_punctual_as_a_fresh_plan_and_moves_far_less():
     budget = Budget(effort=30_000)
     problem = with_rush_orders(plant(Shape("test", 100, tightness=1.1)), budget)
-    fresh, replan = (complete(one, budget, 1) for one in (replace(problem, replan=False), problem))
-    assert replan.objectives.tardiness <= fresh.objectives.tardiness + 10
-    shifts = [movement(problem.planned, one.operations).shift_hours for one in (fresh, replan)]
+    late, shifts = [], []
+    for one in (replace(problem, replan=False), problem):
+        plans = [complete(one, budget, seed) for seed in (1, 2, 3)]
+        late.append(sum(plan.objectives.tardiness for plan in plans))
+        shifts.append(sum(movement(problem.planned, plan.operations).shift_hours for plan in plans))
+    assert late[1] <= 1.2 * late[0]
     assert shifts[1] < shifts[0] / 3

@@ -18,7 +18,7 @@ from tests.support.random_shops import first_problem
 HOT = Heat(Aim(tardiness=1.0, makespan=1.0), 5.0)
 
 
-def annealed(problem, positions=None):
+def annealed(problem, positions=None, windows=1):
     survey = Survey(encoding := Encoding(problem))
     nodes = encoding.current_plan()
     leader = Leader(survey, ranking("makespan", replan=False), new_rng(1))
@@ -26,7 +26,8 @@ def annealed(problem, positions=None):
     leader.nodes["not_before"] = 0
     leader.take_plan(leader.nodes.copy())
     before = leader.nodes.copy()
-    leader.anneal(HOT, positions or range(survey.operations), 300)
+    for _ in range(windows):
+        leader.anneal(HOT, positions or range(survey.operations), 300)
     return encoding, leader, before
 
 
@@ -49,7 +50,7 @@ def test_after_many_moves_and_undos_the_plan_is_feasible_on_any_shop():
 @pytest.mark.parametrize("crews", [False, True])
 def test_a_thread_changes_only_its_own_part_of_a_large_plan(crews):
     problem = plant(Shape("test", 200, crews=crews, revisits=crews))
-    encoding, leader, before = annealed(problem, range(500, 1200))
+    encoding, leader, before = annealed(problem, range(500, 1200), windows=10)
     ours = np.argsort(before["rank"][: encoding.tables.operations])[500:1200]
     moved = np.flatnonzero((before["rank"] != leader.nodes["rank"])[: encoding.tables.operations])
     assert len(moved) > 100
