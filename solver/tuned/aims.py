@@ -62,7 +62,7 @@ class Aims:
         aim = Aim(
             tardiness=self._a_second_late,
             makespan=0.05,
-            strain=STRAIN_TO_TARDINESS * 10,
+            strain=STRAIN_TO_TARDINESS * 6,
             preparation=0.1,
             work=0.05,
             precedence=1 / _FIRST_RANK,

@@ -20,8 +20,6 @@ _RULES = (
     (1.0, 0, 1, 0.5, 1, 1),
     (3.0, 0, 12, 12, 8, 12),
 )
-# These two follow the previous plan, the first as closely as a rule can.
-_LOYAL_RULES = {1.0: (1.5, 0, 0.3, 0.5, 0.1, 1), 0.7: (1.0, 0, 4, 4, 3, 4)}
 _ROAMING_HEAT, _COOLINGS = (40.0, 2.0), 4  # in typical durations; steps in each round
 _RULE_OPERATIONS = 40_000  # decoded in all before the search begins
 
@@ -34,18 +32,17 @@ class Pack:
         self._draw = np.random.default_rng(seed)
         survey = leaders[0].survey
         rules = [self._wolf(rule) for rule in _RULES[: 1 + _RULE_OPERATIONS // survey.operations]]
-        if survey.replan:
-            rules += [self._wolf(rule, loyalty) for loyalty, rule in _LOYAL_RULES.items()]
         self.wolves: list[tuple[float, Floats]] = []
         for wolf in rules:
             self._admit(leaders[0].decode(wolf, weights)[0], wolf)
         self.evaluations = len(rules)
 
-    def _wolf(self, rule: tuple[float, ...], loyalty: float = 0.0) -> Floats:
+    def _wolf(self, rule: tuple[float, ...]) -> Floats:
+        """At first it owes no loyalty to the previous plan, and has no offsets."""
         tables = self._leaders[0].tables
         prices = np.tile(np.log(rule[SHARED_GENES - 1 :]), len(tables.first_machine) - 1)
         return np.concatenate(
-            [rule[: SHARED_GENES - 1], [loyalty], prices, np.zeros(len(tables.orders))]
+            [rule[: SHARED_GENES - 1], [0.0], prices, np.zeros(len(tables.orders))]
         )
 
     def _admit(self, cost: float, wolf: Floats) -> None:

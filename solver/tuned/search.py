@@ -153,10 +153,10 @@ class Search:
         elif not (aims.is_late(self._calm_score) or self._is_much_new or self._goal == "makespan"):
             yield from self._anneal(calm, aims.mending, rounds)
         else:
-            yield from self._anneal(calm, aims.mending, rounds // 4)
-            rounds -= rounds // 4
+            yield from self._anneal(calm, aims.mending, rounds // 8)
+            rounds -= rounds // 8
             if aims.is_late(self._best) or self._is_much_new or self._goal == "makespan":
-                mended, hunting, afresh = self._best, max(1, rounds // 8), rounds // 2
+                mended, hunting, afresh = self._best, max(1, rounds // 4), rounds // 2
                 start = self.alpha.archive.champion.copy()
                 yield from self.pack.hunt(hunting)
                 if self._best != mended or self._is_much_new:
