@@ -17,6 +17,7 @@ _FIRST_RANK = 20.0
 
 # From the first round to the last: temperatures, and how early an order begins to cost.
 _LATE_HEAT, _ON_TIME_HEAT, _MENDING_HEAT = (0.3, 0.02), (0.1, 0.01), (0.7, 0.1)
+_ONE_LONG_SEARCH = 3.0  # of a whole first plan can be so much hotter than windows and laps
 _SOFTNESS = 2.4, 0.1
 _POLISH_FROM = 0.3
 
@@ -41,6 +42,8 @@ class Aims:
         self._a_second_late = 1 / max(survey.typical_priority, 1e-9) if survey.dated else 0.0
         # A small problem has few ways out of a dead end, so it is searched hotter.
         self._warmth = min(3.0, max(1.0, 300 / survey.operations)) ** 0.5
+        is_long = survey.is_small and not (survey.is_tiny or survey.replan)
+        self._late_warmth = _ONE_LONG_SEARCH if is_long else self._warmth
 
     def is_late(self, best: Score) -> bool:
         """Whether tardiness is what there is to gain."""
@@ -70,7 +73,7 @@ class Aims:
             closed_hours=min(1.0, 1.5 * progress),
             end_from=end - typical,
         )
-        return Heat(aim, between(*_LATE_HEAT, progress) * self._warmth)
+        return Heat(aim, between(*_LATE_HEAT, progress) * self._late_warmth)
 
     def polishing(self, best: Score, end: int, progress: float) -> Heat:
         """The later part of `afresh`, for a plan that is good already."""

@@ -31,7 +31,7 @@ Pairs = Iterator[tuple[Task, Task]]
 Schedule = Callable[[Score, int, float], Heat]
 
 _HUNTING = 0.3  # the share of a first plan's rounds that goes to the pack
-_FEWEST_LAPS, _MOST_LAPS = 3, 6
+_MOST_LAPS = 6
 _LAST_LAP = 0.3  # the share of them in which the best plan of all laps is searched again
 _MUCH_NEW = 0.25  # of the batches: more than can be mended in one by one
 _RUSHES, _RUSHED_OPERATIONS = 12, 20_000  # the most trials, and operations timed in all of them
@@ -120,8 +120,8 @@ class Search:
         survey = self._survey
         spare = rounds // 8 if survey.dated and survey.is_small else 0
         rounds -= spare
-        if (laps := rounds // lap_length(survey)) >= _FEWEST_LAPS:
-            yield from self._in_laps(rounds, min(laps, _MOST_LAPS))
+        if survey.is_tiny and (laps := min(_MOST_LAPS, rounds // lap_length(survey))):
+            yield from self._in_laps(rounds, laps)
         else:
             hunting = max(1, round(rounds * _HUNTING))
             yield from self.pack.hunt(hunting)

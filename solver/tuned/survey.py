@@ -11,6 +11,7 @@ from shopwolf.solver.kernels.dispatch import Dispatcher, new_dispatcher
 from shopwolf.solver.kernels.tables import NEW
 
 _SMALL = 600  # operations: up to here the local search takes the whole plan for its window
+_TINY = 120  # and up to here, several short laps beat one long search
 
 
 class Survey:
@@ -18,6 +19,7 @@ class Survey:
         self.encoding, self.tables = encoding, encoding.tables
         tables = encoding.tables
         self.operations, self.is_small = tables.operations, tables.operations <= _SMALL
+        self.is_tiny = self.operations <= _TINY
         self.tasks: Records = tables.tasks[: tables.operations]
         self.firsts: Ints = np.flatnonzero(self.tasks["before"] >= tables.operations)
         self.typical_duration = float(np.mean(self.tasks["quickest"] + self.tasks["setup"] / 2))
