@@ -17,7 +17,8 @@ from shopwolf.solver.kernels.score import Score
 from shopwolf.solver.tuned.survey import Survey
 
 # Operations looked at in all: a few hundredths of a second, whatever the size of the plan.
-_STEPS = 60_000
+# In a large plan all else takes longer too, which leaves the trials less.
+_STEPS, _STEPS_IF_LARGE, _LARGE = 60_000, 18_000, 1_500
 _MOST_TRIALS = 40
 _THRIFTS = (1.0, 0.0, 3.0)
 
@@ -71,11 +72,13 @@ def _trials(
     survey: Survey, base: Records, chosen: Ints, draw: np.random.Generator
 ) -> Iterator[tuple[Records, Indices, float]]:
     """First with all that is placed left so, then with the chosen orders in various sequences."""
-    yield base, first_unplaced(survey, base), _THRIFTS[0]
-    cleared = _without(survey, base, chosen)
+    cleared = base
+    if (base["rank"][: survey.operations] != LAST)[np.isin(survey.tasks["order"], chosen)].any():
+        yield base, first_unplaced(survey, base), _THRIFTS[0]
+        cleared = _without(survey, base, chosen)
     firsts = first_unplaced(survey, cleared)
     orders = survey.tasks["order"][firsts]
-    affordable = _STEPS // (
+    affordable = (_STEPS_IF_LARGE if survey.operations > _LARGE else _STEPS) // (
         survey.operations + 20 * int((cleared["rank"][: survey.operations] == LAST).sum())
     )
     wanted = min(_MOST_TRIALS, len(_THRIFTS) * len(firsts) ** 2)
