@@ -104,7 +104,7 @@ def warm_up(shop: "Shop") -> None:
     """Load the search kernels, and explain the wait if they have to be compiled."""
     from shopwolf.solver import modes
 
-    notice = "Compiling the search kernels. This happens once and takes about half a minute."
+    notice = "Compiling the search kernels. This happens once and takes under a minute."
     modes.warm_up(lambda: print(notice, file=sys.stderr, flush=True), shop.solver.profile)
 
 

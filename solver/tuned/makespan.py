@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from shopwolf.solver.kernels.arrays import Records
+from shopwolf.solver.kernels.arrays import Ints, Records
 from shopwolf.solver.kernels.flow import Flow, Timetable, flow_of, is_flow, timetable_of
 from shopwolf.solver.kernels.makespan.batch_order import (
     anneal_order,
@@ -24,7 +24,7 @@ from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.rounds import Task
 from shopwolf.solver.tuned.survey import Survey
 
-_ORDERS = 0.1, 0.02
+_ORDERS = 0.45, 0.09
 _LANES = 0.08, 0.014
 _SOFTNESS = 0.06, 0.045
 _SOFT_HEAT = 0.06, 0.02  # as shares of the softness
@@ -56,6 +56,14 @@ def can_shorten(survey: Survey) -> bool:
 def lap_length(survey: Survey) -> int:
     """After so many rounds a fresh start pays better than a longer search."""
     return max(5, survey.operations**2 // 800)
+
+
+def _palmer_order(flow: Flow) -> Ints:
+    """Batches whose work lies late in the route go first."""
+    times = np.where(flow.duration > 0, flow.duration, flow.duration.max())
+    quickest = np.minimum.reduceat(times, flow.first_machine[:-1].astype(int), axis=1)
+    slope = (quickest * flow.is_open.T) @ np.linspace(-1, 1, quickest.shape[1])
+    return np.argsort(-slope, kind="stable")
 
 
 class MakespanSearch:
@@ -120,13 +128,15 @@ class MakespanSearch:
             for temperature in self._cooling(_LANES, coarse):
                 yield self._task("lanes", flow, partial(in_lanes, temperature * self._warmth))
         else:
+            if is_idle:
+                by_order.orders[:] = _palmer_order(flow)
 
             def in_order(temperature: float, steps: int) -> Timetable:
                 anneal_order(flow, by_order, temperature, steps, rng)
                 return by_order.timetable
 
             for temperature in self._cooling(_ORDERS, coarse):
-                yield self._task("orders", flow, partial(in_order, temperature * self._warmth))
+                yield self._task("orders", flow, partial(in_order, temperature))
         yield from self._softly(flow, by_order.timetable, alike, rounds - coarse)
 
     def _softly(
