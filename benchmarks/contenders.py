@@ -52,7 +52,7 @@ def _encoding(problem: Problem) -> Encoding:
 def _solution(encoding: Encoding, archive: Archive, evaluations: int) -> Solution:
     plan = encoding.operations(archive.champion)
     objectives = measure(encoding.problem, plan)
-    front = front_of(archive, objectives)
+    front = front_of(archive, objectives, objectives)
     return Solution(plan, objectives, front, evaluations=evaluations)
 
 
