@@ -24,7 +24,7 @@ from shopwolf.solver.tuned.leader import Leader
 from shopwolf.solver.tuned.rounds import Task
 from shopwolf.solver.tuned.survey import Survey
 
-_ORDERS = 0.45, 0.09
+_ORDERS = 0.3, 0.02
 _LANES = 0.08, 0.014
 _SOFTNESS = 0.06, 0.045
 _SOFT_HEAT = 0.06, 0.02  # as shares of the softness
