@@ -16,7 +16,7 @@ from shopwolf.solver.tuned.survey import Survey
 _FIRST_RANK = 20.0
 
 # From the first round to the last: temperatures, and how early an order begins to cost.
-_LATE_HEAT, _ON_TIME_HEAT, _MENDING_HEAT = (0.3, 0.02), (0.1, 0.01), (0.7, 0.1)
+_LATE_HEAT, _ON_TIME_HEAT, _MENDING_HEAT = (0.3, 0.02), (0.1, 0.01), (0.7, 0.07)
 _ONE_LONG_SEARCH = 3.0  # of a whole first plan can be so much hotter than windows and laps
 _SOFTNESS = 2.4, 0.1
 _POLISH_FROM = 0.3
@@ -41,7 +41,9 @@ class Aims:
         self._survey, self._goal = survey, goal
         self._a_second_late = 1 / max(survey.typical_priority, 1e-9) if survey.dated else 0.0
         # A small problem has few ways out of a dead end, so it is searched hotter.
-        self._warmth = min(3.0, max(1.0, 300 / survey.operations)) ** 0.5
+        smallness = max(1.0, 300 / survey.operations)
+        self._warmth = min(3.0, smallness) ** 0.5
+        self._mending_heat = _MENDING_HEAT[0] * min(8.0, smallness), _MENDING_HEAT[1]
         is_long = survey.is_small and not (survey.is_tiny or survey.replan)
         self._late_warmth = _ONE_LONG_SEARCH if is_long else self._warmth
 
@@ -105,11 +107,11 @@ class Aims:
             aim = aim._replace(
                 tardiness=self._a_second_late * STRAIN_PRICE * urgency, softness=softness
             )
-        return Heat(aim, between(*_MENDING_HEAT, progress))
+        return Heat(aim, between(*self._mending_heat, progress))
 
     def calming(self, best: Score, end: int, progress: float) -> Heat:
         """Bring back to its old place whatever can go there without lateness."""
-        return self.mending(best, end, 1.0)._replace(temperature=between(*_MENDING_HEAT, progress))
+        return Heat(self.mending(best, end, 1.0).aim, between(*self._mending_heat, progress))
 
     def for_front(self, best: Score, end: int, draw: np.random.Generator) -> Heat:
         """A random blend of those of f1, f2 and f3 that the problem has."""

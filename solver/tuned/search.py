@@ -142,7 +142,7 @@ class Search:
         yield from self._anneal(self.alpha.archive.champion, self._aims.polishing, last)
 
     def _replan(self, calm: Records, rounds: int) -> Pairs:
-        """Mend the calm plan. If that leaves lateness, see whether planning afresh does better."""
+        """Mend the calm plan briefly. If that leaves lateness, try afresh; if not, mend slowly."""
         calm = self._rushed(calm)
         aims, spare = self._aims, rounds // 16 * self._survey.is_small
         rounds -= spare
@@ -156,13 +156,17 @@ class Search:
             yield from self._anneal(calm, aims.mending, rounds // 8)
             rounds -= rounds // 8
             if aims.is_late(self._best) or self._is_much_new or self._goal == "makespan":
-                mended, hunting, afresh = self._best, max(1, rounds // 4), rounds // 2
+                mended, hunting, afresh = self._best, max(1, rounds // 5), rounds * 2 // 5
                 start = self.alpha.archive.champion.copy()
                 yield from self.pack.hunt(hunting)
                 if self._best != mended or self._is_much_new:
                     start = self._dispatched()
                 yield from self._anneal(start, aims.afresh, afresh)
                 rounds -= hunting + afresh
+            else:
+                slowly = rounds * 3 // 5
+                yield from self._anneal(calm, aims.mending, slowly)
+                rounds -= slowly
             yield from self._anneal(self.alpha.archive.champion, aims.calming, rounds)
         yield from self._fill_front(spare)
 
