@@ -156,7 +156,7 @@ class Search:
             yield from self._anneal(calm, aims.mending, rounds // 8)
             rounds -= rounds // 8
             if aims.is_late(self._best) or self._is_much_new or self._goal == "makespan":
-                mended, hunting, afresh = self._best, max(1, rounds // 5), rounds * 2 // 5
+                mended, hunting, afresh = self._best, max(1, rounds // 4), rounds // 2
                 start = self.alpha.archive.champion.copy()
                 yield from self.pack.hunt(hunting)
                 if self._best != mended or self._is_much_new:
