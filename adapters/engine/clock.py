@@ -26,6 +26,10 @@ class Clock:
         """What this clock will show after so many real seconds."""
         return self.time() + seconds * self.speed
 
+    def stopwatch(self) -> float:
+        """Real seconds, for timing what this clock runs on through. It never jumps."""
+        return time.monotonic()
+
 
 class ShopClock:
     """Whole seconds that never go back, because work that has begun cannot become unstarted."""

@@ -116,15 +116,16 @@ class Decider:
     ) -> EncodedStep:
         """Repeat a step, each time later, until it is done in time."""
         state, settings = self.committer.snapshot.state, shop.solver
+        stopwatch = self._shop_clock.source.stopwatch
         while not self.closing.is_set():
-            began, limit = monotonic(), 0 if refusal else settings.time_limit
+            began, limit = stopwatch(), 0 if refusal else settings.time_limit
             time = max(earliest, self.delay.effective_time(state, limit))
             search = LiveSearch(self.complete, self.closing, refusal, self.wrap_up)
             step = move(time, search)
             encoded = self.committer.encode(step, search.record | (record or {}), taken)
             if search.ended is not None:
                 self.wrap_up = monotonic() - search.ended
-            self.delay.note(monotonic() - began - min(search.seconds, limit))
+            self.delay.note(stopwatch() - began - min(search.seconds, limit))
             if not self.delay.is_overtaken(state, step.state):
                 return encoded
             if search.record and settings.effort is None:

@@ -25,6 +25,10 @@ class ManualClock(Clock):
     def time(self):
         return self._now
 
+    def stopwatch(self):
+        """It stands still through a step, however long a busy machine takes over that."""
+        return 0.0
+
 
 class Crash(BaseException):
     """Stands for the end of the process: nothing in the engine may catch it."""
