@@ -27,7 +27,7 @@ class Clock:
         return self.time() + seconds * self.speed
 
     def stopwatch(self) -> float:
-        """Real seconds, for timing what this clock runs on through. It never jumps."""
+        """Real seconds for timing a step. Unlike `time`, it never jumps."""
         return time.monotonic()
 
 
